@@ -1,0 +1,1 @@
+//! The C interface of plugins that are loaded at run time.

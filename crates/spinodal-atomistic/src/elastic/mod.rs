@@ -1,0 +1,1 @@
+//! Elastic constants from any potential.

@@ -1,0 +1,3 @@
+//! Relaxation, elastic constants and phonons over any potential.
+
+pub mod elastic;

@@ -1,0 +1,73 @@
+//! Writing files whole, and their checksums.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+use tempfile::NamedTempFile;
+
+use crate::{Error, Result};
+
+/// Writes `contents` whole or not at all, making the folder if need be.
+pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
+    StagedFile::new(path, contents)?.commit()
+}
+
+/// A file that is on disk under a temporary name. Dropping it leaves its destination untouched.
+#[derive(Debug)]
+pub struct StagedFile<'a> {
+    destination: &'a Path,
+    temporary: tempfile::TempPath,
+}
+
+impl<'a> StagedFile<'a> {
+    pub fn new(destination: &'a Path, contents: &[u8]) -> Result<Self> {
+        let stage = || -> std::io::Result<NamedTempFile> {
+            let folder = destination
+                .parent()
+                .filter(|folder| *folder != Path::new(""))
+                .unwrap_or(Path::new("."));
+            std::fs::create_dir_all(folder)?;
+            // Unlike tempfile's own files, this one gets the permissions of the umask.
+            let mut file = tempfile::Builder::new()
+                .prefix(".partial")
+                .make_in(folder, |path| File::create_new(path))?;
+            file.write_all(contents)?;
+            Ok(file)
+        };
+        let temporary =
+            stage().map_err(|cause| Error::writing(destination, &cause))?.into_temp_path();
+        Ok(Self { destination, temporary })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.temporary
+            .persist(self.destination)
+            .map_err(|failed| Error::writing(self.destination, &failed.error))
+    }
+}
+
+/// The SHA-256 of `bytes`, in hexadecimal.
+pub fn sha256(bytes: &[u8]) -> String {
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+/// The SHA-256 of a file, read in pieces.
+pub fn sha256_of_file(path: &Path) -> Result<String> {
+    let hash = || -> std::io::Result<String> {
+        let (mut file, mut hasher, mut buffer) =
+            (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match file.read(&mut buffer)? {
+                0 => return Ok(hexadecimal(&hasher.finalize())),
+                read => hasher.update(&buffer[..read]),
+            }
+        }
+    };
+    hash().map_err(|cause| Error::reading(path, &cause))
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -1,0 +1,289 @@
+//! A pipeline as it is written, and the edits that the command line makes to it.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::read_settings;
+use super::yaml::{self, Locations};
+use crate::{Error, Registry, Result, Solver};
+
+/// The version of the pipeline file that this release reads and writes.
+pub const PIPELINE_VERSION: u32 = 1;
+
+/// A pipeline file of spinodal.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PipelineSpec {
+    /// The version of this format: 1.
+    pub version: u32,
+    /// The folder that relative paths start from; by default that of this file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base: Option<PathBuf>,
+    /// Optional where the first step reads finished results.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub system: SystemSpec,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub solver: Solver,
+    /// Where the tiles are computed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub executor: Option<Value>,
+    pub steps: Vec<StepSpec>,
+    #[serde(skip)]
+    locations: Locations,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// The solid solution: a formula with a lattice, or a structure file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct SystemSpec {
+    /// Such as `CuNi`, `(Ti,Zr)C` or `(Ga0.7In0.3)N`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
+    /// A named lattice such as `fcc` or `rocksalt`; found from the end members if left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lattice: Option<String>,
+    /// A file with the parent crystal: POSCAR, CIF, PARTCAR, ATAT or extended XYZ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub structure: Option<PathBuf>,
+    /// The data block of a CIF that has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub block: Option<String>,
+    /// Makes sites of the structure mix, each as in `Ti=Ti,Zr`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub substitute: Vec<String>,
+    /// How far atoms of the structure may be from their symmetric places, in Å.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tolerance: Option<f64>,
+    /// The composition to answer for first, such as `Au0.4Pt0.6`.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "text_or_number")]
+    #[schemars(extend("type" = ["string", "number"]))]
+    pub at: Option<String>,
+    /// The temperature in K at which to tell the state of that composition.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub temperature: Option<f64>,
+}
+
+fn text_or_number<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<String>, D::Error> {
+    match Value::deserialize(deserializer)? {
+        Value::Null => Ok(None),
+        Value::String(text) => Ok(Some(text)),
+        Value::Number(number) => Ok(Some(number.to_string())),
+        _ => Err(serde::de::Error::custom("expected a formula with fractions, or a number")),
+    }
+}
+
+/// A plugin's name with its settings; written `name` or `name: {settings}`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "Value")]
+pub struct StepSpec {
+    pub name: String,
+    pub settings: Value,
+}
+
+impl StepSpec {
+    pub fn new(name: &str, settings: Value) -> Self {
+        Self {
+            name: name.to_owned(),
+            settings: if settings.is_null() { json!({}) } else { settings },
+        }
+    }
+
+    pub fn named(name: &str) -> Self {
+        Self::new(name, Value::Null)
+    }
+
+    /// Reads `dvc` or `dvc: {chi: 0.3}`.
+    pub fn parse(text: &str) -> Result<Self> {
+        read_settings(&yaml::parse(text, None)?.0)
+    }
+}
+
+impl TryFrom<Value> for StepSpec {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        let single =
+            value.as_object().filter(|map| map.len() == 1).and_then(|map| map.iter().next());
+        match (value.as_str(), single) {
+            (Some(name), _) => Ok(Self::named(name)),
+            (_, Some((name, settings))) => Ok(Self::new(name, settings.clone())),
+            _ => Err(
+                "a step is a plugin's name, or one name with its settings indented below it or in { }",
+            ),
+        }
+    }
+}
+
+impl From<StepSpec> for Value {
+    fn from(step: StepSpec) -> Self {
+        if step.settings == json!({}) {
+            step.name.into()
+        } else {
+            json!({ step.name: step.settings })
+        }
+    }
+}
+
+/// A placeholder: [`super::pipeline_schema`] puts the registered plugins in its place.
+impl JsonSchema for StepSpec {
+    fn schema_name() -> Cow<'static, str> {
+        "Step".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": ["string", "object"] })
+    }
+}
+
+impl PipelineSpec {
+    pub fn new(system: SystemSpec, steps: Vec<StepSpec>) -> Self {
+        let (solver, locations) = Default::default();
+        Self {
+            version: PIPELINE_VERSION,
+            base: None,
+            system,
+            solver,
+            executor: None,
+            steps,
+            locations,
+        }
+    }
+
+    /// Reads the text of a pipeline; `file` is for the messages.
+    pub fn from_yaml(text: &str, file: &Path) -> Result<Self> {
+        let (value, mut locations) = yaml::parse(text, Some(file))?;
+        if !value.is_object() {
+            let remedy =
+                "a pipeline has the keys version, system and steps; `spinodal init` writes one";
+            return Err(Error::input("this is not a pipeline", remedy).in_file(file));
+        }
+        if let Some(version) = value.get("version").filter(|version| **version != PIPELINE_VERSION)
+        {
+            let remedy = format!(
+                "write `version: {PIPELINE_VERSION}`, or install the release that wrote the file"
+            );
+            return Err(locations.locate(
+                "version",
+                Error::input(format!("unknown pipeline version {version}"), remedy),
+            ));
+        }
+        let spec: Self = read_settings(&value).map_err(|error| locations.locate("", error))?;
+        locations.key_steps_by_name(
+            &spec.steps.iter().map(|step| step.name.as_str()).collect::<Vec<_>>(),
+        );
+        Ok(Self { locations, ..spec })
+    }
+
+    pub fn to_value(&self) -> Value {
+        serde_json::to_value(self).unwrap_or_default()
+    }
+
+    pub fn to_yaml(&self) -> Result<String> {
+        serde_saphyr::to_string(self).map_err(|cause| {
+            Error::failure(
+                format!("cannot write the pipeline: {cause}"),
+                "use paths that are valid Unicode",
+            )
+        })
+    }
+
+    /// Places `error` in the file, at a dotted path such as `system.formula` or `steps.dvc`.
+    pub fn locate(&self, path: &str, error: Error) -> Error {
+        self.locations.locate(path, error)
+    }
+
+    pub fn step(&self, name: &str) -> Option<&StepSpec> {
+        self.steps.iter().find(|step| step.name == name)
+    }
+
+    /// Puts a step where its role belongs. It replaces one whose role allows only one, but a bare
+    /// name leaves the settings of a step of that name as they are.
+    pub fn add_step(&mut self, step: StepSpec, registry: &Registry) -> Result<()> {
+        let role = registry.get(&step.name)?.role;
+        if self.step(&step.name).is_some() && step.settings == json!({}) {
+            return Ok(());
+        }
+        let role_of = |other: &StepSpec| registry.get(&other.name).map(|entry| entry.role).ok();
+        self.steps.retain(|other| {
+            other.name != step.name && !(role.is_exclusive() && role_of(other) == Some(role))
+        });
+        let place = self.steps.iter().position(|other| role_of(other) > Some(role));
+        self.steps.insert(place.unwrap_or(self.steps.len()), step);
+        Ok(())
+    }
+
+    pub fn remove_step(&mut self, name: &str) -> Result<()> {
+        self.step(name).ok_or_else(|| self.no_such_step(name, &[]))?;
+        self.steps.retain(|step| step.name != name);
+        Ok(())
+    }
+
+    fn no_such_step(&self, name: &str, sections: &[&str]) -> Error {
+        let known: Vec<&str> = self
+            .steps
+            .iter()
+            .map(|step| step.name.as_str())
+            .chain(sections.iter().copied())
+            .collect();
+        let mut error = Error::unknown_name("step", name, &known);
+        error.message = format!("this pipeline has no step `{name}`");
+        error.remedy.push_str("; `--with STEP` adds one");
+        error
+    }
+
+    /// Applies `STEP.KEY=VALUE`, with the value in YAML. `system`, `solver` and `executor` may stand
+    /// for the step, and the key may be a dotted path.
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
+        let malformed = || {
+            Error::input(
+                format!("cannot read `--set {assignment}`"),
+                "write STEP.KEY=VALUE, as in dvc.chi=0.3",
+            )
+        };
+        let (path, text) = assignment.split_once('=').ok_or_else(malformed)?;
+        let keys: Vec<&str> = path.trim().split('.').collect();
+        let value = yaml::parse(text, None)?.0;
+        match keys[0] {
+            "executor" => assign(self.executor.get_or_insert(Value::Null), &keys[1..], value),
+            _ if keys.len() < 2 => return Err(malformed()),
+            "system" => self.system = edited(&self.system, &keys[1..], value)?,
+            "solver" => self.solver = edited(&self.solver, &keys[1..], value)?,
+            name => match self.steps.iter_mut().find(|step| step.name == name) {
+                Some(step) => assign(&mut step.settings, &keys[1..], value),
+                None => return Err(self.no_such_step(name, &["system", "solver", "executor"])),
+            },
+        }
+        Ok(())
+    }
+}
+
+fn edited<T: Serialize + serde::de::DeserializeOwned>(
+    section: &T,
+    keys: &[&str],
+    value: Value,
+) -> Result<T> {
+    let mut section = serde_json::to_value(section).unwrap_or_default();
+    assign(&mut section, keys, value);
+    read_settings(&section)
+}
+
+fn assign(target: &mut Value, keys: &[&str], value: Value) {
+    let Some((key, deeper)) = keys.split_first() else {
+        *target = value;
+        return;
+    };
+    if !target.is_object() {
+        *target = Map::new().into();
+    }
+    assign(&mut target[*key], deeper, value);
+}

@@ -1,0 +1,218 @@
+//! T_sp(x): the highest temperature at which the Hessian of F has a zero eigenvalue.
+
+use std::cell::RefCell;
+
+use argmin::core::{CostFunction, Executor, State};
+use argmin::solver::brent::{BrentOpt, BrentRoot};
+use nalgebra::{DMatrix, DVector};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use spinodal_crystal::{Composition, CompositionSpace};
+
+use crate::{Curvature, Error, FreeEnergy, Result};
+
+/// Geometric steps from ceiling to floor. A dip between two steps is found from its neighbours.
+const SCAN_STEPS: usize = 48;
+/// K.
+const ROOT_TOLERANCE: f64 = 1e-9;
+const MOST_ITERATIONS: u64 = 200;
+
+/// Which root is the spinodal temperature.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum RootRule {
+    /// The highest between floor and ceiling.
+    #[default]
+    Highest,
+    /// As AFLOW has it: only where the solution is unstable at the floor and stable at the ceiling.
+    SignChange,
+}
+
+/// Finds the limit of stability between two temperatures.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Solver {
+    /// The lowest temperature, in K. The series in 1/kT diverges as T goes to zero.
+    pub floor: f64,
+    /// The highest temperature, in K.
+    pub ceiling: f64,
+    pub roots: RootRule,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self { floor: 200.0, ceiling: 10_000.0, roots: RootRule::Highest }
+    }
+}
+
+/// The limit of stability at one composition.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Limit {
+    /// Stable down to the floor.
+    None,
+    /// T_sp in K.
+    At(f64),
+    /// Unstable even at the ceiling.
+    AboveCeiling,
+}
+
+impl Limit {
+    pub fn temperature(self) -> Option<f64> {
+        if let Self::At(t) = self { Some(t) } else { None }
+    }
+
+    pub fn exists(self) -> bool {
+        self != Self::None
+    }
+}
+
+/// The softest mode of the free energy at one composition and temperature.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Instability {
+    /// F'' along `direction`, in eV per site; negative where the solution is unstable.
+    pub curvature: f64,
+    /// A unit vector in all site fractions, with its last nonzero entry positive.
+    pub direction: DVector<f64>,
+}
+
+impl Instability {
+    /// `None` at an end member, which cannot unmix.
+    pub fn at(free_energy: &FreeEnergy, x: &Composition, t: f64) -> Option<Self> {
+        let directions = exchange_directions(free_energy.space(), x)?;
+        let eigen = (directions.tr_mul(&free_energy.hessian(x, t)) * &directions)
+            .try_symmetric_eigen(f64::EPSILON, 10_000)?;
+        let (softest, curvature) = eigen.eigenvalues.argmin();
+        let direction = directions * eigen.eigenvectors.column(softest);
+        let sign =
+            direction.iter().rfind(|entry| entry.abs() > 1e-6).map_or(1.0, |entry| entry.signum());
+        Some(Self { curvature, direction: direction * sign })
+    }
+}
+
+/// An orthonormal (Helmert) basis of the changes of `x` that keep each sublattice full and absent
+/// species absent. It makes eigenvalues independent of the order of the species.
+fn exchange_directions(space: &CompositionSpace, x: &Composition) -> Option<DMatrix<f64>> {
+    let mut columns = Vec::new();
+    for (_, range) in space.mixing() {
+        let present: Vec<usize> = range.filter(|&j| x[j] > 0.0).collect();
+        for (earlier, &last) in present.iter().enumerate().skip(1) {
+            let mut column = DVector::zeros(x.len());
+            present[..earlier].iter().for_each(|&j| column[j] = -1.0);
+            column[last] = earlier as f64;
+            columns.push(column.normalize());
+        }
+    }
+    (!columns.is_empty()).then(|| DMatrix::from_columns(&columns))
+}
+
+/// The smallest eigenvalue of the projected Hessian at one composition, as a function of T.
+struct SmallestEigenvalue<'a> {
+    terms: Vec<Curvature<'a>>,
+    matrix: RefCell<DMatrix<f64>>,
+}
+
+impl SmallestEigenvalue<'_> {
+    fn at(&self, t: f64) -> Result<f64> {
+        let mut matrix = self.matrix.borrow_mut();
+        matrix.as_mut_slice().fill(0.0);
+        self.terms.iter().for_each(|add| add(t, &mut matrix));
+        match *matrix.as_slice() {
+            _ if !matrix.as_slice().iter().all(|entry| entry.is_finite()) => Err(Error::failure(
+                format!("the curvature of the free energy is not finite at {t:.0} K"),
+                "check the energies and the terms that plugins add, or raise `solver.floor`",
+            )),
+            [only] => Ok(only),
+            [a, b, _, d] => Ok(0.5 * (a + d) - (0.5 * (a - d)).hypot(b)),
+            _ => Ok(matrix.symmetric_eigenvalues().min()),
+        }
+    }
+
+    fn root(&self, low: f64, high: f64) -> Result<f64> {
+        let run = Executor::new(self, BrentRoot::new(low, high, ROOT_TOLERANCE))
+            .configure(|state| state.max_iters(MOST_ITERATIONS))
+            .run();
+        run.ok()
+            .and_then(|run| run.state.get_param().copied())
+            .ok_or_else(|| no_convergence(low, high))
+    }
+
+    /// The temperature in `low..high` at which the eigenvalue is lowest.
+    fn minimum(&self, low: f64, high: f64) -> Result<f64> {
+        let run = Executor::new(self, BrentOpt::new(low, high))
+            .configure(|state| state.max_iters(MOST_ITERATIONS))
+            .run();
+        run.ok()
+            .and_then(|run| run.state.get_best_param().copied())
+            .ok_or_else(|| no_convergence(low, high))
+    }
+}
+
+fn no_convergence(low: f64, high: f64) -> Error {
+    let message = format!("the stability solver failed between {low:.0} and {high:.0} K");
+    Error::failure(message, "check that the terms that plugins add are smooth in temperature")
+}
+
+impl CostFunction for &SmallestEigenvalue<'_> {
+    type Param = f64;
+    type Output = f64;
+
+    fn cost(&self, t: &f64) -> Result<f64, argmin::core::Error> {
+        Ok(self.at(*t)?)
+    }
+}
+
+impl Solver {
+    pub fn check(&self) -> Result<()> {
+        if self.floor > 0.0 && self.ceiling > 1.01 * self.floor && self.ceiling.is_finite() {
+            return Ok(());
+        }
+        let message = format!(
+            "the solver's range, {} to {} K, is empty or not positive",
+            self.floor, self.ceiling
+        );
+        Err(Error::input(message, "choose 0 < floor < ceiling"))
+    }
+
+    /// Walks down from the ceiling to the first unstable temperature, then brackets the root.
+    pub fn limit(&self, free_energy: &FreeEnergy, x: &Composition) -> Result<Limit> {
+        let Some(directions) = exchange_directions(free_energy.space(), x) else {
+            return Ok(Limit::None);
+        };
+        let eigenvalue = SmallestEigenvalue {
+            terms: free_energy.terms().iter().map(|term| term.curvature(x, &directions)).collect(),
+            matrix: RefCell::new(DMatrix::zeros(directions.ncols(), directions.ncols())),
+        };
+        let mut previous = (self.ceiling, eigenvalue.at(self.ceiling)?);
+        if previous.1 <= 0.0 {
+            return Ok(Limit::AboveCeiling);
+        }
+        if self.roots == RootRule::SignChange && eigenvalue.at(self.floor)? > 0.0 {
+            return Ok(Limit::None);
+        }
+        let mut before_previous = previous;
+        for t in self.scan() {
+            let value = eigenvalue.at(t)?;
+            if value <= 0.0 {
+                return Ok(Limit::At(eigenvalue.root(t, previous.0)?));
+            }
+            // Two roots can hide in a dip between steps, but only in one that is deep for its height.
+            let rise = value.max(before_previous.1) - previous.1;
+            if previous.1 < value && previous.1 <= before_previous.1 && previous.1 < 4.0 * rise {
+                let bottom = eigenvalue.minimum(t, before_previous.0)?;
+                if eigenvalue.at(bottom)? <= 0.0 {
+                    return Ok(Limit::At(eigenvalue.root(bottom, before_previous.0)?));
+                }
+            }
+            (before_previous, previous) = (previous, (t, value));
+        }
+        Ok(Limit::None)
+    }
+
+    /// Falling temperatures below the ceiling. The last step is tiny, to show a dip next to the floor.
+    fn scan(&self) -> impl Iterator<Item = f64> {
+        let ratio = (self.floor / self.ceiling).powf(1.0 / SCAN_STEPS as f64);
+        std::iter::successors(Some(self.ceiling * ratio), move |t| Some(t * ratio))
+            .take(SCAN_STEPS - 1)
+            .chain([self.floor * (1.0 + 1e-6), self.floor])
+    }
+}

@@ -1,0 +1,3 @@
+//! Readers and writers of structures, tables and DFT output.
+
+pub mod outputs;

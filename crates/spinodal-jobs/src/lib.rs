@@ -1,0 +1,1 @@
+//! Executors that run outside jobs locally, under Slurm or by hand.

@@ -1,0 +1,1 @@
+//! Energies from any ASE calculator.

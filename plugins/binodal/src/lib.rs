@@ -1,0 +1,1 @@
+//! The miscibility gap by common tangent.

@@ -1,0 +1,1 @@
+//! The wavelength of spinodal decomposition.

@@ -1,0 +1,1 @@
+//! Corrects fast energies with a few expensive ones.

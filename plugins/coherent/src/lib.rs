@@ -1,0 +1,1 @@
+//! The elastic energy of a coherent modulation.

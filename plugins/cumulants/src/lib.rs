@@ -1,0 +1,1 @@
+//! The cumulant expansion of the free energy.

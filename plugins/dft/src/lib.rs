@@ -1,0 +1,1 @@
+//! Energies from VASP and Quantum ESPRESSO.

@@ -1,0 +1,1 @@
+//! The disorder viscosity correction.

@@ -1,0 +1,1 @@
+//! Corrections from interactions fitted to the tiles: the random limit and short-range order.

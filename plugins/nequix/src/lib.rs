@@ -1,0 +1,1 @@
+//! Energies from the Nequix universal potential.

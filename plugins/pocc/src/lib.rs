@@ -1,0 +1,1 @@
+//! Ordered tiles and their degeneracies.

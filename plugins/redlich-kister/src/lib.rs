@@ -1,0 +1,1 @@
+//! Redlich-Kister fits and their export as a TDB file.

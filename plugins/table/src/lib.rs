@@ -1,0 +1,1 @@
+//! Tiles and energies from a table.

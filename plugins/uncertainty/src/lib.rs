@@ -1,0 +1,1 @@
+//! Error bands and convergence of the spinodal.

@@ -1,0 +1,1 @@
+//! Polynomial fits in each site fraction.

@@ -1,0 +1,1 @@
+//! Harmonic free energies of the tiles.
