@@ -1,0 +1,169 @@
+//! The few lines that answer the user's question.
+
+use spinodal_core::result::{Critical, Region, RunResult, SpinodalPoint, WavelengthRow};
+
+use crate::words::{self, composition, rounded, significant};
+
+/// The undercooling of the wavelength that is quoted, in K, or the nearest one to it.
+const QUOTED_UNDERCOOLING: f64 = 50.0;
+
+/// Labels with their texts, the most wanted first. Warnings are not among them.
+pub fn answer(result: &RunResult) -> Vec<(String, String)> {
+    let critical = result.critical.as_ref();
+    let equimolar = result.equimolar.as_ref().filter(|equimolar| {
+        let is_focus = result.focus.as_ref().is_some_and(|focus| focus.x == equimolar.x);
+        critical.is_some() && !words::is_binary(result) && !is_focus
+    });
+    let correction = result.correction.as_ref().filter(|_| critical.is_some());
+    let top = if words::is_binary(result) { "Critical point" } else { "Highest T_sp" };
+    let lines = [
+        ("Your composition", result.focus.as_ref().map(|focus| point(result, focus))),
+        ("Your sample", sample(result)),
+        ("No spinodal", result.no_spinodal.clone()),
+        (top, critical.and_then(|critical| corrected_top(result, critical))),
+        ("Uncorrected", critical.and_then(|critical| uncorrected_top(result, critical))),
+        ("Without coherency", chemical_top(result)),
+        ("Equimolar", equimolar.map(|equimolar| point(result, equimolar))),
+        ("Wavelength", quoted_wavelength(result).map(|row| wavelength(result, row))),
+        ("Correction", correction.map(|_| correction_line(result))),
+        ("Energies", energies(result)),
+    ];
+    lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?))).collect()
+}
+
+/// In a binary the direction goes without saying.
+fn direction(result: &RunResult, separates_into: Option<&String>) -> String {
+    let told = separates_into.filter(|_| !words::is_binary(result));
+    told.map(|phases| format!("; separates into {phases}")).unwrap_or_default()
+}
+
+fn point(result: &RunResult, point: &SpinodalPoint) -> String {
+    format!(
+        "{} at {}{}{}",
+        words::spinodal_at(result, point),
+        composition(&point.x),
+        if point.extrapolated { ", extrapolated" } else { "" },
+        direction(result, point.separates_into.as_ref())
+    )
+}
+
+fn sample(result: &RunResult) -> Option<String> {
+    let sample = result.sample.as_ref()?;
+    let state = match sample.region {
+        Region::Stable => "stable: it stays mixed",
+        Region::Metastable => "metastable: it unmixes only by nucleation and growth",
+        Region::Unstable => "unstable: it unmixes by spinodal decomposition",
+        Region::StableOrMetastable => "stable or metastable: it lies outside the spinodal",
+    };
+    let mut text = format!("at {} K it is {state}", sample.t);
+    if let Some([first, second]) = &sample.phases {
+        text += &format!(", into {} and {}", composition(first), composition(second));
+    }
+    if let Some(lambda) = sample.lambda_nm {
+        text += &format!("; λ = {} nm", significant(lambda));
+    }
+    Some(text)
+}
+
+fn with_interval(result: &RunResult, ends: Option<[Option<f64>; 2]>) -> String {
+    match (&result.uncertainty, ends) {
+        (Some(uncertainty), Some(ends)) if ends != [None, None] => {
+            let level = rounded(100.0 * uncertainty.level, 1);
+            format!(" ({level}% interval {})", words::interval(result, ends))
+        }
+        _ => String::new(),
+    }
+}
+
+fn corrected_top(result: &RunResult, critical: &Critical) -> Option<String> {
+    (critical.t.is_some() || critical.unstable_at_ceiling).then(|| {
+        format!(
+            "{} at {}{}{}",
+            words::temperature(result, critical.t, critical.unstable_at_ceiling),
+            composition(&critical.x),
+            with_interval(result, result.uncertainty.as_ref().map(|intervals| intervals.t)),
+            direction(result, critical.separates_into.as_ref())
+        )
+    })
+}
+
+fn uncorrected_top(result: &RunResult, critical: &Critical) -> Option<String> {
+    result.correction.as_ref()?;
+    let (t, above) = (critical.t_uncorrected, critical.unstable_at_ceiling_uncorrected);
+    let place = critical.x_uncorrected.as_ref().map(|x| format!(" at {}", composition(x)));
+    Some(format!(
+        "{}{}{}",
+        words::temperature(result, t, above),
+        place.unwrap_or_default(),
+        with_interval(result, result.uncertainty.as_ref().map(|intervals| intervals.t_uncorrected))
+    ))
+}
+
+fn chemical_top(result: &RunResult) -> Option<String> {
+    let top = |t: fn(&SpinodalPoint) -> Option<f64>| {
+        let values: Vec<Option<f64>> = result.spinodal.iter().map(t).collect();
+        let highest = || values.iter().flatten().copied().reduce(f64::max);
+        let top = if words::is_binary(result) { words::summit(&values) } else { highest() };
+        words::temperature(result, top, false)
+    };
+    words::is_coherent(result).then(|| match result.correction {
+        Some(_) => format!(
+            "{} (uncorrected: {})",
+            top(|point| point.t_chemical),
+            top(|point| point.t_chemical_uncorrected)
+        ),
+        None => top(|point| point.t_chemical),
+    })
+}
+
+/// The row nearest to the focus, or else to the critical composition.
+pub(crate) fn quoted_wavelength(result: &RunResult) -> Option<&WavelengthRow> {
+    let focus = result.focus.as_ref().filter(|focus| focus.t.is_some()).map(|focus| &focus.x);
+    let wanted = focus.or(result.critical.as_ref().map(|critical| &critical.x))?;
+    let miss = |row: &WavelengthRow| {
+        (words::distance(&row.x, wanted), (row.undercooling - QUOTED_UNDERCOOLING).abs())
+    };
+    let rows = result.wavelength.iter().chain(&result.wavelength_curve);
+    rows.filter(|row| row.lambda_nm.is_some()).min_by(|a, b| {
+        let (a, b) = (miss(a), miss(b));
+        a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
+    })
+}
+
+fn wavelength(result: &RunResult, row: &WavelengthRow) -> String {
+    let length = |lambda: f64| format!("{} nm", significant(lambda));
+    let uncorrected = row.lambda_uncorrected_nm.filter(|_| result.correction.is_some());
+    format!(
+        "{} at {}, {} K below T_sp{}",
+        row.lambda_nm.map(length).unwrap_or_default(),
+        composition(&row.x),
+        rounded(row.undercooling, 1),
+        uncorrected.map(|lambda| format!(" (uncorrected: {})", length(lambda))).unwrap_or_default()
+    )
+}
+
+fn correction_line(result: &RunResult) -> String {
+    let Some(correction) = &result.correction else { return String::new() };
+    let mut text = correction.name.clone();
+    if let Some(chi) = correction.details.chi_mix {
+        text += &format!(", χ_mix = {}", rounded(chi, 4));
+    }
+    sentences(&text, correction.details.remark.as_deref().unwrap_or_default())
+}
+
+fn energies(result: &RunResult) -> Option<String> {
+    let source = &result.energy;
+    let description =
+        if source.description.is_empty() { &source.name } else { &source.description };
+    (!description.is_empty()).then(|| sentences(description, &source.trust))
+}
+
+fn sentences(first: &str, second: &str) -> String {
+    match second.chars().next() {
+        None => first.to_owned(),
+        Some(initial) if initial.is_uppercase() => {
+            format!("{}. {second}", first.trim_end_matches('.'))
+        }
+        Some(_) => format!("{}; {second}", first.trim_end_matches('.')),
+    }
+}
