@@ -1,7 +1,11 @@
 use nalgebra::{Matrix3, Vector3};
 
 use crate::neighbours::NeighbourList;
-use crate::{Composition, CompositionSpace, Species, Structure};
+use crate::symmetry::Crystal;
+use crate::{Composition, CompositionSpace, CrystalError, Species, Structure};
+
+/// Rounding errors of an exactly symmetric cell stay far below this, in Å.
+const EXACT: f64 = 1e-7;
 
 /// The primitive crystal on whose sites the species mix.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,6 +39,22 @@ pub struct Operation {
 }
 
 impl Parent {
+    /// `crystal` is exactly symmetric, and its kinds are the sublattices of `space`.
+    pub(crate) fn from_primitive(
+        name: &str,
+        crystal: &Crystal,
+        space: CompositionSpace,
+        given_cell: Matrix3<i32>,
+    ) -> Result<Self, CrystalError> {
+        let (space_group, operations) = crystal.space_group(EXACT)?;
+        let mut sites: Vec<ParentSite> = (crystal.fractional.iter().zip(&crystal.kinds))
+            .map(|(&fractional, &sublattice)| ParentSite { fractional, sublattice })
+            .collect();
+        sites.sort_by_key(|site| site.sublattice);
+        let (name, cell) = (name.to_owned(), crystal.cell);
+        Ok(Self { name, cell, sites, space, space_group, operations, given_cell })
+    }
+
     /// Å³.
     pub fn volume_per_site(&self) -> f64 {
         self.cell.determinant().abs() / self.sites.len() as f64

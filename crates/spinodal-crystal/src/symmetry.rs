@@ -1,0 +1,107 @@
+//! Space groups, primitive cells and reduced cells. No other module names moyo.
+
+use moyo::MoyoDataset;
+use moyo::base::{AngleTolerance, Cell, Lattice};
+use moyo::data::Setting;
+use nalgebra::{Matrix3, Vector3};
+
+use crate::{CrystalError, Operation, Structure};
+
+/// How far an atom may lie from its symmetric position unless the user says otherwise, in Å.
+pub const DEFAULT_TOLERANCE: f64 = 1e-3;
+
+/// The operations that map `structure` and its cell onto themselves within `tolerance` (Å), in
+/// its own fractional coordinates. A cell that is not primitive has pure translations among them.
+pub fn operations(structure: &Structure, tolerance: f64) -> Result<Vec<Operation>, CrystalError> {
+    let kinds = structure.species.iter().map(|species| species.atomic_number().into()).collect();
+    let crystal = Crystal { cell: structure.cell, fractional: structure.fractional.clone(), kinds };
+    Ok(crystal.space_group(tolerance)?.1)
+}
+
+impl Operation {
+    /// The rotation in Cartesian coordinates, for an operation in the coordinates of `cell`.
+    pub fn cartesian_rotation(&self, cell: &Matrix3<f64>) -> Matrix3<f64> {
+        cell * self.rotation.cast() * cell.try_inverse().unwrap_or_else(Matrix3::zeros)
+    }
+
+    /// The image of a fractional position.
+    pub fn apply(&self, position: &Vector3<f64>) -> Vector3<f64> {
+        self.rotation.cast() * position + self.translation
+    }
+}
+
+/// The unimodular M for which `cell * M` is Minkowski-reduced and right-handed.
+pub fn reduction(cell: &Matrix3<f64>) -> Matrix3<i32> {
+    let reduced = spans_space(cell).then(|| Lattice { basis: *cell }.minkowski_reduce().ok());
+    reduced.flatten().map_or_else(Matrix3::identity, |(_, change)| change)
+}
+
+fn spans_space(cell: &Matrix3<f64>) -> bool {
+    let lengths: f64 = cell.column_iter().map(|vector| vector.norm()).product();
+    cell.determinant().abs() > 1e-7 * lengths
+}
+
+/// Sites of which only those of one kind can be equivalent.
+pub(crate) struct Crystal {
+    pub cell: Matrix3<f64>,
+    pub fractional: Vec<Vector3<f64>>,
+    pub kinds: Vec<usize>,
+}
+
+impl Crystal {
+    /// The Hermann-Mauguin symbol and the operations.
+    pub fn space_group(&self, tolerance: f64) -> Result<(String, Vec<Operation>), CrystalError> {
+        let dataset = self.dataset(tolerance)?;
+        let operations = (dataset.operations.iter())
+            .map(|found| Operation { rotation: found.rotation, translation: found.translation });
+        Ok((dataset.hm_symbol.replace(' ', ""), operations.collect()))
+    }
+
+    /// The primitive cell made exactly symmetric, with the same axes and origin, and the matrix
+    /// that turns it into this cell.
+    pub fn primitive(&self, tolerance: f64) -> Result<(Self, Matrix3<i32>), CrystalError> {
+        let dataset = self.dataset(tolerance)?;
+        let multiple = dataset.prim_std_linear.try_inverse().ok_or_else(flat_cell)?;
+        let origin = multiple * dataset.prim_std_origin_shift;
+        let found = dataset.prim_std_cell;
+        let primitive = Self {
+            cell: found.lattice.basis,
+            fractional: found.positions.iter().map(|place| wrapped(&(place + origin))).collect(),
+            kinds: found.numbers.iter().map(|&kind| kind as usize).collect(),
+        };
+        Ok((primitive, multiple.map(|entry| entry.round() as i32)))
+    }
+
+    fn dataset(&self, tolerance: f64) -> Result<MoyoDataset, CrystalError> {
+        if !(tolerance > 0.0 && tolerance <= 1.0) {
+            let message = format!("a symmetry tolerance of {tolerance} Å cannot be used");
+            return Err(CrystalError::new(message, "give a length above 0 and up to 1 Å"));
+        }
+        if !spans_space(&self.cell) {
+            return Err(flat_cell());
+        }
+        if self.kinds.is_empty() || self.fractional.iter().any(|place| !place.sum().is_finite()) {
+            let message = "the structure has no sites, or a position that is not a number";
+            return Err(CrystalError::new(message, "check its list of atoms"));
+        }
+        let numbers = self.kinds.iter().map(|&kind| kind as i32).collect();
+        let positions = self.fractional.iter().map(wrapped).collect();
+        let cell = Cell::new(Lattice { basis: self.cell }, positions, numbers);
+        MoyoDataset::new(&cell, tolerance, AngleTolerance::default(), Setting::default(), false)
+            .map_err(|cause| {
+                CrystalError::new(
+                    format!("no space group was found within {tolerance} Å ({cause})"),
+                    "check for atoms that overlap, or choose another tolerance",
+                )
+            })
+    }
+}
+
+fn flat_cell() -> CrystalError {
+    CrystalError::new("the cell has no volume", "give three independent lattice vectors")
+}
+
+/// The image in [0, 1)³; what rounding left just below a whole number becomes 0.
+pub(crate) fn wrapped(position: &Vector3<f64>) -> Vector3<f64> {
+    position.map(|x| if (x - x.round()).abs() < 1e-10 { 0.0 } else { x - x.floor() })
+}
