@@ -37,6 +37,8 @@ pub struct RunResult {
     /// The state of the focus at the temperature that the user asked about.
     pub sample: Option<SampleState>,
     pub correction: Option<CorrectionSummary>,
+    /// How far runs like this one were from measured critical temperatures, in a sentence.
+    pub typical_error: Option<String>,
     pub fit: FitSummary,
     pub warnings: Vec<Warning>,
     /// Choices that were made for the user.

@@ -175,7 +175,11 @@ impl Pipeline {
     pub fn run(&self, request: &SystemRequest, context: &Context) -> Result<RunOutput> {
         self.check(request, context)?;
         let (name, ensemble) = self.ensemble();
-        let mut tiles = in_span(name, || ensemble.tiles(request, context))?;
+        self.run_on(in_span(name, || ensemble.tiles(request, context))?, request, context)
+    }
+
+    /// The rest of a checked run, from the tiles that its ensemble gave.
+    pub fn run_on(&self, mut tiles: TileSet, request: &SystemRequest, context: &Context) -> Result<RunOutput> {
         let focus = self.focus(&tiles.system, request)?;
 
         let (fitter_name, fitter) =
@@ -192,7 +196,7 @@ impl Pipeline {
             in_span(name, || compute_energies(provider, &mut tiles, context))?;
             tiles.settle_missing(provider.missing_tiles(), name, context)?;
         }
-        tiles.settle_missing(crate::MissingTiles::Stop, name, context)?;
+        tiles.settle_missing(crate::MissingTiles::Stop, self.ensemble().0, context)?;
         tiles.report_off_lattice(context);
         for (name, term) in steps_of!(self, EnergyTerm) {
             in_span(name, || term.amend(&mut tiles, &method, context))?;
