@@ -1,0 +1,82 @@
+//! The contents of a cell as a formula: `Ti3Zr7C10`, `Ti3 Zr7 C10`, `Ba2(TiZr)O6`, `Cu₃Ni`.
+
+use spinodal_core::{Error, Result};
+use spinodal_crystal::Species;
+
+use crate::lines::quoted;
+
+/// Each species once, in order of first appearance, with its amount, which may be zero.
+pub(crate) fn parse(formula: &str) -> Result<Vec<(Species, f64)>> {
+    let refuse = |problem: &str| {
+        let remedy = "give the atoms of the tile, as in Ti3Zr7C10";
+        Error::input(format!("the formula {} {problem}", quoted(formula)), remedy)
+    };
+    if formula.len() > 4096 {
+        return Err(refuse("is too long"));
+    }
+    let plain: String = formula.chars().map(without_subscript).collect();
+    let mut rest = plain.as_str();
+    let (mut amounts, mut brackets) = (Vec::<(Species, f64)>::new(), Vec::new());
+    while let Some(letter) = rest.chars().next() {
+        let mut length = letter.len_utf8();
+        let multiplied_from = match letter {
+            'A'..='Z' | 'a'..='z' => {
+                length += rest[1..].bytes().take_while(u8::is_ascii_lowercase).count();
+                let species = rest[..length].parse().map_err(|cause| {
+                    let Error { message, remedy, .. } = Error::from(cause);
+                    Error::input(format!("in the formula {}: {message}", quoted(formula)), remedy)
+                })?;
+                amounts.push((species, 1.0));
+                Some(amounts.len() - 1)
+            }
+            '(' | '[' => {
+                brackets.push(amounts.len());
+                None
+            }
+            ')' | ']' => Some(brackets.pop().ok_or_else(|| refuse("has a stray bracket"))?),
+            '-' | '_' => None,
+            _ if letter.is_whitespace() => None,
+            _ => return Err(refuse(&format!("has a stray {}", quoted(&letter.to_string())))),
+        };
+        rest = &rest[length..];
+        if let Some(start) = multiplied_from {
+            let factor = take_amount(&mut rest).ok_or_else(|| refuse("has a malformed amount"))?;
+            amounts[start..].iter_mut().for_each(|(_, amount)| *amount *= factor);
+        }
+    }
+    let total: f64 = amounts.iter().map(|(_, amount)| amount).sum();
+    if !brackets.is_empty() {
+        Err(refuse("has a bracket that is not closed"))
+    } else if total > 1e-6 && total < 1e9 {
+        Ok(summed(amounts))
+    } else {
+        Err(refuse("has no atoms, or too many"))
+    }
+}
+
+fn without_subscript(letter: char) -> char {
+    match letter {
+        '₀'..='₉' => char::from(b'0' + (letter as u32 - '₀' as u32) as u8),
+        other => other,
+    }
+}
+
+/// The number at the start of `rest`, or 1 if there is none.
+fn take_amount(rest: &mut &str) -> Option<f64> {
+    let text = rest.strip_prefix('_').unwrap_or(rest);
+    let length = text.bytes().take_while(|byte| b"0123456789.,".contains(byte)).count();
+    *rest = &text[length..];
+    if length == 0 { Some(1.0) } else { text[..length].replace(',', ".").parse().ok() }
+}
+
+/// Adds up the entries of each species.
+pub(crate) fn summed(amounts: impl IntoIterator<Item = (Species, f64)>) -> Vec<(Species, f64)> {
+    let mut sums: Vec<(Species, f64)> = Vec::new();
+    for (species, amount) in amounts {
+        match sums.iter_mut().find(|(known, _)| *known == species) {
+            Some((_, sum)) => *sum += amount,
+            None => sums.push((species, amount)),
+        }
+    }
+    sums
+}

@@ -1,0 +1,20 @@
+//! The most that the readers take. docs/files.md lists these for users.
+
+pub(crate) const MEGABYTE: u64 = 1_000_000;
+
+/// A file that is read whole: a table or a structure.
+pub const TEXT_BYTES: u64 = 1000 * MEGABYTE;
+
+/// Such a file after decompression, whose size only shows as it is read.
+pub const UNPACKED_BYTES: u64 = 128 * MEGABYTE;
+
+/// A file that is streamed: the output of a DFT code.
+pub const STREAM_BYTES: u64 = 100_000 * MEGABYTE;
+
+/// Decompressed over compressed size. Real output stays below 100.
+pub const EXPANSION: u64 = 500;
+
+pub const LINE_BYTES: usize = 16 * MEGABYTE as usize;
+
+/// Atoms in one structure.
+pub const ATOMS: usize = 100_000;
