@@ -1,3 +1,22 @@
 //! Relaxation, elastic constants and phonons over any potential.
 
+mod cache;
+mod calculators;
 pub mod elastic;
+mod off_lattice;
+mod relax;
+mod settings;
+mod symmetry;
+mod tiles;
+mod vegard;
+
+pub use cache::Cache;
+pub use calculators::Calculators;
+pub use off_lattice::off_lattice;
+pub use relax::{Relaxed, relax};
+pub use settings::{RelaxMode, Relaxation};
+pub use symmetry::{Symmetry, SymmetryOperation};
+pub use tiles::relax_tiles;
+
+#[doc(hidden)]
+pub use spinodal_core::MissingTiles as __MissingTiles;
