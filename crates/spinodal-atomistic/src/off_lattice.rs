@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 use spinodal_crystal::Structure;
 
-use crate::symmetry::reduce;
+use crate::symmetry::wrap;
 
 /// The Bain path from fcc to bcc has a shape strain of 0.28; sound tiles stay below 0.12.
 const MOST_SHAPE_STRAIN: f64 = 0.15;
@@ -31,11 +31,11 @@ pub fn off_lattice(ideal: &Structure, relaxed: &Structure) -> Option<String> {
 
 /// In Å, after taking off the mean shift.
 fn largest_shift(ideal: &Structure, relaxed: &Structure) -> Option<f64> {
-    let short = reduce(relaxed).cell;
+    let short = relaxed.reduced().cell;
     let to_short = short.try_inverse()? * relaxed.cell;
     let origin = relaxed.fractional.first()? - ideal.fractional.first()?;
     let shifts: Vec<Vector3<f64>> = (relaxed.fractional.iter().zip(&ideal.fractional))
-        .map(|(now, before)| short * (to_short * (now - before - origin)).map(|x| x - x.round()))
+        .map(|(now, before)| short * wrap(to_short * (now - before - origin)))
         .collect();
     let mean = shifts.iter().sum::<Vector3<f64>>() / shifts.len() as f64;
     Some(shifts.iter().map(|shift| (shift - mean).norm()).fold(0.0, f64::max))

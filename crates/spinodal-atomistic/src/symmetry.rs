@@ -29,7 +29,7 @@ pub struct Symmetry {
 
 impl Symmetry {
     pub fn of(structure: &Structure) -> Self {
-        let operations = search(&reduce(structure)).filter(|found| !found.is_empty());
+        let operations = search(&structure.reduced()).filter(|found| !found.is_empty());
         let identity = || SymmetryOperation {
             rotation: Matrix3::identity(),
             translation: Vector3::zeros(),
@@ -120,31 +120,4 @@ fn lattice_rotations(cell: &Matrix3<f64>) -> Vec<Matrix3<f64>> {
         }
     }
     rotations
-}
-
-/// The same atoms at the same places, in the right-handed cell with the shortest vectors.
-pub(crate) fn reduce(structure: &Structure) -> Structure {
-    let cell = shortest_basis(&structure.cell);
-    let Some(inverse) = cell.try_inverse() else { return structure.clone() };
-    let change = (inverse * structure.cell).map(f64::round);
-    let fractional = structure.fractional.iter().map(|position| change * position).collect();
-    Structure { cell, species: structure.species.clone(), fractional }
-}
-
-/// Minkowski's reduction: shortens a vector by the others until none can be.
-pub(crate) fn shortest_basis(cell: &Matrix3<f64>) -> Matrix3<f64> {
-    let mut basis = [0, 1, 2].map(|axis| cell.column(axis).into_owned());
-    let shorter = |basis: &[Vector3<f64>; 3], axis: usize| {
-        let [a, b, c] = [0, 1, 2].map(|step| basis[(axis + step) % 3]);
-        let along =
-            |other: Vector3<f64>| a - other * (a.dot(&other) / other.norm_squared()).round();
-        [along(b), along(c), along(b + c), along(b - c)]
-            .into_iter()
-            .find(|trial| trial.norm_squared() < (1.0 - 1e-9) * a.norm_squared())
-    };
-    while let Some((axis, vector)) = (0..3).find_map(|axis| Some((axis, shorter(&basis, axis)?))) {
-        basis[axis] = vector;
-    }
-    let reduced = Matrix3::from_columns(&basis);
-    reduced * reduced.determinant().signum()
 }

@@ -4,7 +4,6 @@ use nalgebra::{Matrix3, Matrix3xX, Vector3};
 use spinodal_core::{Error, Evaluation, Result};
 use spinodal_crystal::Structure;
 
-use crate::symmetry::reduce;
 use crate::{RelaxMode, Symmetry};
 
 /// A column for each atom's u, then the three columns of ε × [`Frame::lever`], all in Å.
@@ -24,7 +23,7 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub(super) fn new(structure: &Structure, mode: RelaxMode) -> Result<Self> {
-        let origin = reduce(structure);
+        let origin = structure.reduced();
         let inverse = (origin.cell.try_inverse())
             .filter(|inverse| inverse.iter().all(|x| x.is_finite()))
             .ok_or_else(|| Error::input("the cell has no volume", "check its lattice vectors"))?;
