@@ -1,1 +1,157 @@
 //! Corrections from interactions fitted to the tiles: the random limit and short-range order.
+
+mod bonds;
+mod limit;
+mod loops;
+mod order;
+mod pairs;
+mod ridge;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use spinodal_core::result::CorrectionDetails;
+use spinodal_core::{Context, Corrected, Correction, Error, Fitted, Plugin, Result, register};
+
+use crate::order::OrderTerm;
+use crate::pairs::PairModel;
+
+/// The key of the details under which the shifts of the random limit are reported, in eV per site.
+const SHIFTS: &str = "shifts";
+/// Pairs that explain less of the tiles' variance than this get a warning.
+const LEAST_EXPLAINED: f64 = 0.5;
+
+/// Removes the bias of small tiles, which have more unlike neighbours than a random alloy, and so
+/// gives the mean-field free energy. It has no settings.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct RandomLimit {}
+
+register!(
+    Correction,
+    "random-limit",
+    "Removes the bias of small tiles: the mean field of the random alloy",
+    RandomLimit
+);
+
+impl Plugin for RandomLimit {}
+
+impl Correction for RandomLimit {
+    fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
+        let model = PairModel::fit(fitted.tiles, context)?.inspect_err(|unfitted| {
+            let (cause, remedy) = (unfitted.cause(), unfitted.remedy());
+            context.warn(
+                "no_interactions",
+                format!(
+                    "{cause}, so the random limit can only give small tiles less weight and drop \
+                     the higher cumulants; {remedy}"
+                ),
+            );
+        });
+        let remark = "The mean field of the random alloy. It leaves out short-range order, which \
+                      lowers the top by up to a quarter.";
+        random_limit(fitted, model.as_ref().ok(), remark)
+    }
+
+    fn revise(&self, fitted: &Fitted<'_>, previous: &Corrected, _: &Context) -> Result<Corrected> {
+        refitted(fitted, previous)
+    }
+}
+
+/// The random limit, and the free energy of short-range order from pair interactions fitted to the
+/// tiles. It has no settings.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ShortRangeOrder {}
+
+register!(
+    Correction,
+    "short-range-order",
+    "The random limit, and short-range order from interactions fitted to the tiles",
+    ShortRangeOrder
+);
+
+impl Plugin for ShortRangeOrder {}
+
+impl Correction for ShortRangeOrder {
+    fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
+        let model = PairModel::fit(fitted.tiles, context)?.map_err(|unfitted| {
+            Error::input(
+                format!("`short-range-order` cannot fit interactions: {}", unfitted.cause()),
+                format!("{}; or use `--with random-limit`", unfitted.remedy()),
+            )
+        })?;
+        if model.explained < LEAST_EXPLAINED {
+            context.warn(
+                "poor_interactions",
+                format!(
+                    "pair interactions explain only {:.0}% of the variance among the tiles, so \
+                     short-range order is underestimated; look for tiles that left the lattice",
+                    100.0 * model.explained
+                ),
+            );
+        }
+        context.cite("V. Sessak and R. Monasson, J. Phys. A 42, 055001 (2009)");
+        let remark = "The random alloy with short-range order, from pair interactions fitted to \
+                      the tiles. No constant is fitted to experiment.";
+        let mut corrected = random_limit(fitted, Some(&model), remark)?;
+        let random = fitted.free_energy.with(corrected.terms.iter().cloned());
+        let order = OrderTerm::new(&model, fitted, &random)?;
+        let mean_field = fitted.top_of(&random)?.and_then(|top| top.limit.temperature());
+        corrected.details.extras.insert("t_random_limit".into(), json!(mean_field));
+        corrected.details.extras.insert("loop_factor".into(), json!(order.loop_factor));
+        corrected.terms.push(Arc::new(order));
+        Ok(corrected)
+    }
+
+    fn revise(&self, fitted: &Fitted<'_>, previous: &Corrected, _: &Context) -> Result<Corrected> {
+        let mut corrected = refitted(fitted, previous)?;
+        corrected.terms.extend(previous.terms.last().cloned());
+        Ok(corrected)
+    }
+}
+
+fn random_limit(
+    fitted: &Fitted<'_>,
+    model: Option<&PairModel<'_>>,
+    remark: &str,
+) -> Result<Corrected> {
+    let unbiased = vec![0.0; fitted.tiles.groups.len()];
+    let shifts = limit::shifts(fitted, model.map_or(&unbiased, |model| &model.bias))?;
+    let mut details = CorrectionDetails { remark: Some(remark.to_owned()), ..Default::default() };
+    details.extras.insert(SHIFTS.into(), json!(shifts));
+    if let Some(model) = model {
+        details.extras.insert("explained_variance".into(), json!(model.explained));
+        details.extras.insert("interactions".into(), interaction_rows(model));
+    }
+    Ok(Corrected { terms: limit::terms(fitted, &shifts)?, details })
+}
+
+/// The shifts of `previous`, which belong to the tiles, with the compositions and degrees of `fitted`.
+fn refitted(fitted: &Fitted<'_>, previous: &Corrected) -> Result<Corrected> {
+    let stored = previous.details.extras.get(SHIFTS);
+    let shifts =
+        stored.and_then(|value| limit::Shifts::deserialize(value).ok()).ok_or_else(|| {
+            Error::failure("the random limit has no shifts to revise", "check the energies")
+        })?;
+    let mut details = CorrectionDetails::default();
+    details.extras.insert(SHIFTS.into(), json!(shifts));
+    Ok(Corrected { terms: limit::terms(fitted, &shifts)?, details })
+}
+
+fn interaction_rows(model: &PairModel<'_>) -> Value {
+    let (lattice, labels) = (&model.lattice, model.lattice.parent.space.labels());
+    let rows = model.couplings.iter().map(|coupling| {
+        let shell = &lattice.shells[coupling.shell];
+        json!({
+            "species": coupling.species.map(|place| &labels[place]),
+            "relative_length": shell.length / lattice.shells[0].length,
+            "bonds_per_site": lattice.bonds_per_site(shell),
+            "energy": coupling.energy[0],
+            "slope": coupling.energy[1],
+        })
+    });
+    rows.collect()
+}

@@ -1,0 +1,224 @@
+//! Pair interactions, fitted to the differences between tiles of the same composition.
+//!
+//! E = E_random(x) + Σ_bonds W_ab(x) (p_ab − p_ab,random), with W_ab = W⁰ + W¹ (x_b − x_a).
+//! E_random is left free at every composition. So the strain energy that does not depend on the
+//! arrangement, which is most of the mixing energy of a size-mismatched system, stays in mean field
+//! and is never mistaken for a bond energy.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+use spinodal_core::{Context, Error, Polynomial, Result, Tile, TileGroup, TileSet};
+use spinodal_crystal::Composition;
+
+use crate::bonds::{Lattice, Shell};
+use crate::ridge::NormalEquations;
+
+/// Priors W ∝ r⁻ᵖ: the tail of an elastic field, a screened interaction, and nearest neighbours only.
+const DECAYS: [i32; 3] = [3, 6, 48];
+/// Far shells are left out once the fit has this many unknowns.
+const MOST_UNKNOWNS: usize = 300;
+/// Bond lengths that agree to this share are the same.
+const SAME_LENGTH: f64 = 1e-6;
+
+/// The bonds of one shell between two different species, by their places in a composition.
+#[derive(Debug, Clone, Copy)]
+pub struct Coupling {
+    pub shell: usize,
+    pub species: [usize; 2],
+    /// W⁰ and W¹, in eV per bond.
+    pub energy: [f64; 2],
+}
+
+impl Coupling {
+    fn at(&self, x: &Composition) -> f64 {
+        self.energy[0] + self.energy[1] * (x[self.species[1]] - x[self.species[0]])
+    }
+}
+
+pub struct PairModel<'a> {
+    pub lattice: Lattice<'a>,
+    pub couplings: Vec<Coupling>,
+    /// For each group, by how much its tiles lie above the random alloy, in eV per site.
+    pub bias: Vec<f64>,
+    /// The share of the variance among tiles of one composition that the pairs account for.
+    pub explained: f64,
+}
+
+/// Why there are no interactions.
+pub enum Unfitted {
+    NoStructures,
+    NoVariety,
+}
+
+impl Unfitted {
+    pub fn cause(&self) -> &'static str {
+        match self {
+            Self::NoStructures => "the tiles come without their arrangements of atoms",
+            Self::NoVariety => "no composition has two tiles that differ in their pairs",
+        }
+    }
+
+    pub fn remedy(&self) -> &'static str {
+        match self {
+            Self::NoStructures => {
+                "give the energies with their structures, as an extended XYZ file or a tree of runs"
+            }
+            Self::NoVariety => "give several tiles at each composition",
+        }
+    }
+}
+
+impl<'a> PairModel<'a> {
+    pub fn fit(tiles: &'a TileSet, context: &Context) -> Result<Result<Self, Unfitted>> {
+        let mixed = || tiles.groups.iter().filter(|group| !group.x.is_end_member());
+        let all_known = mixed().flat_map(TileGroup::finished).all(|(tile, _)| tile.ideal.is_some());
+        let Some(parent) = tiles.system.parent.as_ref().filter(|_| all_known) else {
+            return Ok(Err(Unfitted::NoStructures));
+        };
+        let mut lattice = Lattice::new(parent);
+        let couplings = couplings_within_limit(&mut lattice.shells);
+        let mut model = Self { lattice, couplings, bias: Vec::new(), explained: 1.0 };
+
+        let mut equations = NormalEquations::new(2 * model.couplings.len());
+        let mut means = Vec::new();
+        for group in &tiles.groups {
+            context.check_interrupt()?;
+            means.push(model.add_group(group, &mut equations)?);
+        }
+        if equations.gram.trace() < 1e-18 {
+            return Ok(Err(Unfitted::NoVariety));
+        }
+        let solution = equations.solve(DECAYS.into_iter().map(|decay| model.prior(decay)));
+        if let Some(solution) = &solution {
+            model.explained = equations.explained(solution);
+            for (coupling, energy) in model.couplings.iter_mut().zip(solution.as_slice().chunks(2))
+            {
+                coupling.energy = [energy[0], energy[1]];
+            }
+        }
+        let bias = |mean: &DVector<f64>| solution.as_ref().map_or(0.0, |found| found.dot(mean));
+        model.bias = means.iter().map(bias).collect();
+        Ok(Ok(model))
+    }
+
+    fn prior(&self, decay: i32) -> DVector<f64> {
+        let shells = &self.lattice.shells;
+        DVector::from_fn(2 * self.couplings.len(), |unknown, _| {
+            (shells[0].length / shells[self.couplings[unknown / 2].shell].length).powi(decay)
+        })
+    }
+
+    /// Adds the tiles' differences from their mean. Gives their features, averaged as K₁ is.
+    fn add_group(
+        &self,
+        group: &TileGroup,
+        equations: &mut NormalEquations,
+    ) -> Result<DVector<f64>> {
+        let zero = DVector::zeros(2 * self.couplings.len());
+        if group.x.is_end_member() {
+            return Ok(zero);
+        }
+        let tiles: Vec<_> = group.finished().collect();
+        let rows: Vec<_> =
+            tiles.par_iter().map(|(tile, _)| self.features(tile, &group.x)).collect();
+        let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
+        let shares = group.probabilities(f64::INFINITY);
+        let mean = rows.iter().zip(shares).fold(zero.clone(), |sum, (row, p)| sum + row * p);
+
+        // A tile that left the lattice says nothing of its bonds. What pairs miss of the others
+        // has a variance in proportion to 1/sites.
+        let kept: Vec<_> = (tiles.iter().zip(&rows))
+            .filter(|((_, result), _)| result.off_lattice.is_none())
+            .map(|((tile, result), row)| (tile.sites, row, result.energy - tiles[0].1.energy))
+            .collect();
+        let total: f64 = kept.iter().map(|(weight, ..)| weight).sum();
+        let (centre, level) = kept.iter().fold((zero, 0.0), |sum, &(weight, row, energy)| {
+            (sum.0 + row * (weight / total), sum.1 + energy * (weight / total))
+        });
+        for &(weight, row, energy) in &kept {
+            equations.add_row(&(row - &centre), energy - level, weight);
+        }
+        equations.freedom += kept.len().saturating_sub(1);
+        Ok(mean)
+    }
+
+    /// ∂E/∂W⁰ and ∂E/∂W¹ of each coupling.
+    fn features(&self, tile: &Tile, x: &Composition) -> Result<DVector<f64>> {
+        let shares = tile.ideal.as_deref().and_then(|ideal| self.lattice.pair_shares(ideal));
+        let shares = shares.ok_or_else(|| {
+            Error::input(
+                format!("tile `{}` is not a supercell of {}", tile.id, self.lattice.parent.name),
+                "check the lattice, or leave the tile out",
+            )
+        })?;
+        let both = |coupling: &Coupling| {
+            let (shell, [a, b]) = (&self.lattice.shells[coupling.shell], coupling.species);
+            let ways = if shell.ends[0] == shell.ends[1] { 2.0 } else { 1.0 };
+            let found = shares[coupling.shell][(a, b)] + shares[coupling.shell][(b, a)];
+            let excess = self.lattice.bonds_per_site(shell) * (found - ways * x[a] * x[b]);
+            [excess, excess * (x[b] - x[a])]
+        };
+        Ok(DVector::from_iterator(2 * self.couplings.len(), self.couplings.iter().flat_map(both)))
+    }
+
+    fn of_shell(&self, shell: usize) -> impl Iterator<Item = &Coupling> {
+        self.couplings.iter().filter(move |coupling| coupling.shell == shell)
+    }
+
+    /// The symmetric matrix W_ab(x) of a shell, in eV per bond.
+    pub fn bond_energies(&self, shell: usize, x: &Composition) -> DMatrix<f64> {
+        let mut energies = DMatrix::zeros(x.len(), x.len());
+        for coupling in self.of_shell(shell) {
+            let [a, b] = coupling.species;
+            (energies[(a, b)], energies[(b, a)]) = (coupling.at(x), coupling.at(x));
+        }
+        energies
+    }
+
+    /// P(x), the variance of the energy of the random alloy at fixed composition, in eV² per site:
+    /// over the bonds, the sum of ⟨W_ab²⟩ − ⟨⟨W_ab⟩_b²⟩ − ⟨⟨W_ab⟩_a²⟩ + ⟨W_ab⟩².
+    pub fn variance(&self) -> Polynomial {
+        let x = Polynomial::fraction;
+        let zero = Polynomial::default;
+        let mut parts = Vec::new();
+        for (index, shell) in self.lattice.shells.iter().enumerate() {
+            let bonds = self.lattice.bonds_per_site(shell);
+            let ways = if shell.ends[0] == shell.ends[1] { 2.0 } else { 1.0 };
+            let mut fields = vec![zero(); self.lattice.parent.space.fractions()];
+            let mut mean = zero();
+            for &Coupling { species: [a, b], energy: [even, odd], .. } in self.of_shell(index) {
+                let one = Polynomial::constant(1.0);
+                let energy = Polynomial::combination([(even, &one), (odd, &x(b)), (-odd, &x(a))]);
+                let weighted = &(&x(a) * &x(b)) * &energy;
+                fields[a] = &fields[a] + &(&x(b) * &energy);
+                fields[b] = &fields[b] + &(&x(a) * &energy);
+                mean = &mean + &weighted;
+                parts.push((bonds * ways, &weighted * &energy));
+            }
+            let of_field =
+                |(a, field): (usize, &Polynomial)| (-bonds * ways, &x(a) * &field.pow(2));
+            parts.extend(fields.iter().enumerate().map(of_field));
+            parts.push((bonds * ways * ways, mean.pow(2)));
+        }
+        Polynomial::combination(parts.iter().map(|(factor, part)| (*factor, part)))
+    }
+}
+
+/// The couplings of the nearest shells, which alone are kept. Shells of one length stay together.
+fn couplings_within_limit(shells: &mut Vec<Shell>) -> Vec<Coupling> {
+    let mut couplings = Vec::new();
+    for (index, shell) in shells.iter().enumerate() {
+        let is_farther = || shell.length > (1.0 + SAME_LENGTH) * shells[index - 1].length;
+        if 2 * couplings.len() >= MOST_UNKNOWNS && is_farther() {
+            shells.truncate(index);
+            break;
+        }
+        let [from, to] = &shell.ends;
+        for a in from.clone() {
+            let partners = to.clone().filter(|&b| from != to || a < b);
+            let coupling = |b| Coupling { shell: index, species: [a, b], energy: [0.0; 2] };
+            couplings.extend(partners.map(coupling));
+        }
+    }
+    couplings
+}
