@@ -12,6 +12,7 @@ mod parent;
 mod prototypes;
 mod species;
 mod structure;
+pub mod supercell;
 pub mod symmetry;
 mod user_parent;
 

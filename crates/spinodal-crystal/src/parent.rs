@@ -55,6 +55,11 @@ impl Parent {
         Ok(Self { name, cell, sites, space, space_group, operations, given_cell })
     }
 
+    /// The number of sites of a sublattice in the primitive cell.
+    pub fn sites_of(&self, sublattice: usize) -> usize {
+        self.sites.iter().filter(|site| site.sublattice == sublattice).count()
+    }
+
     /// Å³.
     pub fn volume_per_site(&self) -> f64 {
         self.cell.determinant().abs() / self.sites.len() as f64
