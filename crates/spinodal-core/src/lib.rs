@@ -32,7 +32,7 @@ pub use thermo::free_energy::{Curvature, FreeEnergy, Surface, SurfaceTerm, Term,
 pub use thermo::grid::{Grid, Top};
 pub use thermo::method::{DEFAULT_T_POCC, Fitted, Method, Solution};
 pub use thermo::polynomial::{Polynomial, PolynomialRegression};
-pub use thermo::stability::{Instability, Limit, RootRule, Solver};
+pub use thermo::stability::{Instability, Limit, RootRule, Solver, exchange_directions};
 pub use thermo::statistics::{Point, Series, Statistics};
 pub use tiles::{Sample, Tile, TileEnergy, TileGroup, TileSet, TileState};
 

@@ -48,6 +48,9 @@ pub struct RunResult {
     pub compositions: Vec<CompositionRow>,
     /// For a binary, by rising x of the second species; otherwise a grid over the whole space.
     pub spinodal: Vec<SpinodalPoint>,
+    /// A binary in steps of 0.01 over all compositions, for drawing.
+    #[serde(default)]
+    pub spinodal_curve: Vec<SpinodalPoint>,
     /// Lines through a space of several dimensions.
     #[serde(default)]
     pub cuts: Vec<Cut>,

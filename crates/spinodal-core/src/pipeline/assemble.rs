@@ -1,6 +1,6 @@
 //! The result of a solution, before the analyses add to it.
 
-use spinodal_crystal::Composition;
+use spinodal_crystal::{Composition, CompositionSpace};
 
 use super::curves;
 use crate::result::{
@@ -10,7 +10,7 @@ use crate::result::{
 use crate::{Context, Fitted, Instability, Result, Solution, System};
 
 const MOST_PLOTTED_TILES: usize = 3000;
-const FIT_CURVE_DIVISIONS: usize = 100;
+const FINE_DIVISIONS: usize = 100;
 
 /// What the result says of the run that the solution does not know.
 pub(super) struct Question<'a> {
@@ -56,6 +56,7 @@ pub(super) fn result(
         temperature_range: [fitted.method.solver.floor, fitted.method.solver.ceiling],
         compositions: composition_rows(fitted, &unmixed),
         spinodal: curves::points(solution, &fitted.grid.points)?,
+        spinodal_curve: curves::points(solution, &fine_steps(space).filter(|x| !x.is_end_member()).collect::<Vec<_>>())?,
         cuts: curves::cuts(solution, question.focus.as_ref().unwrap_or(&space.equimolar()))?,
         tiles: tile_rows(fitted, &unmixed),
         ..RunResult::default()
@@ -146,15 +147,17 @@ fn tile_rows(fitted: &Fitted<'_>, unmixed: &Unmixed<'_>) -> Vec<TileRow> {
 }
 
 fn fit_curve(fitted: &Fitted<'_>, unmixed: &Unmixed<'_>) -> Vec<FitCurveRow> {
-    if !fitted.space().is_binary() {
-        return Vec::new();
-    }
     let row = |x: Composition| FitCurveRow {
         x: labelled(fitted.space(), &x),
         cumulants: fitted_cumulants(fitted, &x),
         mixing_energy: fitted.surfaces[0].value(&x) - unmixed.energy(&x),
     };
-    fitted.space().lattice_points(FIT_CURVE_DIVISIONS).into_iter().map(row).collect()
+    fine_steps(fitted.space()).map(row).collect()
+}
+
+/// The compositions at which the curves of a binary are drawn; none for other systems.
+fn fine_steps(space: &CompositionSpace) -> impl Iterator<Item = Composition> {
+    space.is_binary().then(|| space.lattice_points(FINE_DIVISIONS)).into_iter().flatten()
 }
 
 /// The tops under the fitter's other degrees, as far as those leave compositions to spare.

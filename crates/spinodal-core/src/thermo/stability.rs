@@ -91,7 +91,7 @@ impl Instability {
 
 /// An orthonormal (Helmert) basis of the changes of `x` that keep each sublattice full and absent
 /// species absent. It makes eigenvalues independent of the order of the species.
-fn exchange_directions(space: &CompositionSpace, x: &Composition) -> Option<DMatrix<f64>> {
+pub fn exchange_directions(space: &CompositionSpace, x: &Composition) -> Option<DMatrix<f64>> {
     let mut columns = Vec::new();
     for (_, range) in space.mixing() {
         let present: Vec<usize> = range.filter(|&j| x[j] > 0.0).collect();
