@@ -56,7 +56,10 @@ pub(super) fn result(
         temperature_range: [fitted.method.solver.floor, fitted.method.solver.ceiling],
         compositions: composition_rows(fitted, &unmixed),
         spinodal: curves::points(solution, &fitted.grid.points)?,
-        spinodal_curve: curves::points(solution, &fine_steps(space).filter(|x| !x.is_end_member()).collect::<Vec<_>>())?,
+        spinodal_curve: curves::points(
+            solution,
+            &fine_steps(space).filter(|x| !x.is_end_member()).collect::<Vec<_>>(),
+        )?,
         cuts: curves::cuts(solution, question.focus.as_ref().unwrap_or(&space.equimolar()))?,
         tiles: tile_rows(fitted, &unmixed),
         ..RunResult::default()

@@ -179,7 +179,12 @@ impl Pipeline {
     }
 
     /// The rest of a checked run, from the tiles that its ensemble gave.
-    pub fn run_on(&self, mut tiles: TileSet, request: &SystemRequest, context: &Context) -> Result<RunOutput> {
+    pub fn run_on(
+        &self,
+        mut tiles: TileSet,
+        request: &SystemRequest,
+        context: &Context,
+    ) -> Result<RunOutput> {
         let focus = self.focus(&tiles.system, request)?;
 
         let (fitter_name, fitter) =

@@ -94,11 +94,15 @@ impl Grid {
         if let Some(&middle) = above.get(above.len() / 2) {
             return Ok(Some(Top { x: middle.clone(), limit: Limit::AboveCeiling }));
         }
+        self.highest(limits).map(|start| self.climb(start, solver, free_energy)).transpose()
+    }
+
+    /// The point with the highest of `limits`, if any has one.
+    pub fn highest(&self, limits: &[Limit]) -> Option<Top> {
         let existing = self.points.iter().zip(limits).filter(|(_, limit)| limit.exists());
-        let highest = existing.reduce(|best, next| if next.1 > best.1 { next } else { best });
-        highest
-            .map(|(x, &limit)| self.climb(Top { x: x.clone(), limit }, solver, free_energy))
-            .transpose()
+        let (x, &limit) =
+            existing.reduce(|best, next| if next.1 > best.1 { next } else { best })?;
+        Some(Top { x: x.clone(), limit })
     }
 
     /// A compass search that exchanges two species at a time, and so can end on an edge.
