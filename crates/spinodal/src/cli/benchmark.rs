@@ -1,0 +1,12 @@
+//! `benchmark`.
+
+use spinodal_core::{Error, Result};
+
+use super::options::Global;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: &Args, _global: &Global) -> Result<()> {
+    Err(Error::failure("`benchmark` is not built yet", "use another command"))
+}

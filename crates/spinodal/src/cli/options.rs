@@ -1,0 +1,153 @@
+//! The flags that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use spinodal_core::pipeline::SystemSpec;
+use spinodal_core::{Context, Error, Result};
+use tracing_subscriber::fmt::format::FmtSpan;
+
+use super::terminal::Terminal;
+use crate::{Preset, Recipe};
+
+const MOST_THREADS: usize = 4096;
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Global {
+    /// The folder for the results [default: spinodal-out/NAME]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print the result as JSON, and nothing else on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// A named choice of steps and settings
+    #[arg(long, global = true, value_name = "NAME", value_enum, default_value_t)]
+    pub preset: Preset,
+    /// Change a setting, as in dvc.chi=0.3
+    #[arg(long, global = true, value_name = "STEP.KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Add a step; it replaces one whose role allows only one
+    #[arg(long, global = true, value_name = "STEP")]
+    pub with: Vec<String>,
+    /// Take a step out
+    #[arg(long, global = true, value_name = "STEP")]
+    pub without: Vec<String>,
+    /// Where tiles are computed: local, slurm or manual
+    #[arg(long, global = true, value_name = "NAME")]
+    pub executor: Option<String>,
+    /// The number of threads [default: all that the process may use]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// The folder for finished energies [default: SPINODAL_CACHE, or your cache folder]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub cache: Option<PathBuf>,
+    /// Neither read nor write the cache
+    #[arg(long, global = true, conflicts_with = "cache")]
+    pub no_cache: bool,
+    /// Log each step with its time
+    #[arg(long, short, global = true)]
+    pub verbose: bool,
+}
+
+impl Global {
+    /// Sets up threads and logging. A second call in one process keeps those of the first.
+    pub fn start(&self) -> Result<()> {
+        if let Some(threads) = self.threads.map(NonZeroUsize::get) {
+            if threads > MOST_THREADS {
+                return Err(Error::input(
+                    format!("{threads} threads are too many"),
+                    format!("ask for at most {MOST_THREADS}"),
+                ));
+            }
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        }
+        if self.verbose {
+            let log = tracing_subscriber::fmt()
+                .with_writer(std::io::stderr)
+                .with_span_events(FmtSpan::CLOSE);
+            let _ = log.with_target(false).with_max_level(tracing::Level::DEBUG).try_init();
+        }
+        Ok(())
+    }
+
+    /// A context that reports to the terminal. Its `out` is `--out`, or a default folder for `name`.
+    pub fn context(&self, name: &str) -> Context {
+        let from_environment = || {
+            std::env::var_os("SPINODAL_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from)
+        };
+        let cache = self
+            .cache
+            .clone()
+            .or_else(from_environment)
+            .or_else(|| Some(dirs::cache_dir()?.join("spinodal")));
+        let mut context = Context::default();
+        context.out =
+            self.out.clone().unwrap_or_else(|| Path::new("spinodal-out").join(folder_name(name)));
+        context.cache = cache.filter(|_| !self.no_cache);
+        context.observer = Arc::new(Terminal);
+        context
+    }
+
+    pub fn recipe(&self, energy: &EnergyArgs) -> Recipe {
+        Recipe {
+            energy: energy.energy.clone(),
+            model: energy.model.clone(),
+            preset: self.preset,
+            executor: self.executor.clone(),
+            without: self.without.clone(),
+            with: self.with.clone(),
+            set: self.set.clone(),
+        }
+    }
+}
+
+/// `(Ti,Zr)C` as `Ti-Zr-C`: a name that needs no quotes in a shell.
+pub fn folder_name(name: &str) -> String {
+    let words = name
+        .split(|c: char| !c.is_alphanumeric() && !"._".contains(c))
+        .map(|word| word.trim_matches('.'));
+    let joined = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    if joined.is_empty() { "run".to_owned() } else { joined.chars().take(60).collect() }
+}
+
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct EnergyArgs {
+    /// The energy provider: nequix, eam, ase or dft [default: nequix if it is installed, else eam]
+    #[arg(long, value_name = "NAME")]
+    pub energy: Option<String>,
+    /// Its model: a .nqx file or an installed name, or a LAMMPS eam/alloy or eam/fs file
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+}
+
+/// What the parent crystal is, beside the formula or the file.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct ParentArgs {
+    /// sc, fcc, bcc, hcp, diamond, rocksalt, zincblende, wurtzite, cscl, fluorite, rutile, perovskite, corundum or alb2
+    #[arg(long, value_name = "NAME")]
+    pub lattice: Option<String>,
+    /// Make a site of the structure file mix, as in Ti=Ti,Zr
+    #[arg(long, value_name = "A=A,B")]
+    pub substitute: Vec<String>,
+    /// How far atoms of the structure file may be from their symmetric places, in Å
+    #[arg(long, value_name = "Å", visible_alias = "symprec")]
+    pub tolerance: Option<f64>,
+    /// The data block of a CIF that has several
+    #[arg(long, value_name = "NAME")]
+    pub block: Option<String>,
+}
+
+impl ParentArgs {
+    /// `system` is a formula or a structure file.
+    pub fn system(&self, system: Option<&str>) -> SystemSpec {
+        SystemSpec {
+            lattice: self.lattice.clone(),
+            substitute: self.substitute.clone(),
+            tolerance: self.tolerance,
+            block: self.block.clone(),
+            ..system.map(crate::system::spec_of).unwrap_or_default()
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! `predict`, `analyze`, `run` and `check`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use spinodal_core::pipeline::SystemSpec;
+use spinodal_core::result::RunResult;
+use spinodal_core::{Context, Result};
+
+use super::options::{EnergyArgs, Global, ParentArgs};
+use super::report::Overlay;
+use super::terminal::{print, print_json, print_rows};
+use crate::Job;
+use crate::output::{self, OutputFolder, PIPELINE_FILE, RUN_FILES};
+
+#[derive(clap::Args)]
+pub struct PredictArgs {
+    /// A formula such as CuNi, "(Ti,Zr)C" or Au0.3Pt0.7, or a structure file
+    system: String,
+    #[command(flatten)]
+    parent: ParentArgs,
+    #[command(flatten)]
+    energy: EnergyArgs,
+    #[command(flatten)]
+    question: Question,
+}
+
+#[derive(clap::Args)]
+pub struct AnalyzeArgs {
+    /// An energy table, an extended XYZ file, or a folder of AFLOW, VASP or pw.x runs
+    path: PathBuf,
+    /// The formula or a structure file [default: found from the data]
+    #[arg(long, value_name = "FORMULA")]
+    system: Option<String>,
+    #[command(flatten)]
+    parent: ParentArgs,
+    #[command(flatten)]
+    question: Question,
+}
+
+#[derive(clap::Args)]
+pub struct RunArgs {
+    /// A pipeline file
+    file: PathBuf,
+    #[command(flatten)]
+    question: Question,
+}
+
+#[derive(clap::Args)]
+pub struct CheckArgs {
+    /// A pipeline file
+    file: PathBuf,
+}
+
+#[derive(clap::Args)]
+struct Question {
+    /// Answer first for this composition, such as Au0.4Pt0.6
+    #[arg(long, value_name = "COMPOSITION")]
+    at: Option<String>,
+    /// Say which region that composition is in at this temperature, in K
+    #[arg(long, value_name = "T")]
+    temperature: Option<f64>,
+    #[command(flatten)]
+    overlay: Overlay,
+}
+
+impl Question {
+    fn asked_of(&self, system: SystemSpec) -> SystemSpec {
+        SystemSpec {
+            at: self.at.clone().or(system.at),
+            temperature: self.temperature.or(system.temperature),
+            ..system
+        }
+    }
+}
+
+pub fn predict(args: &PredictArgs, global: &Global) -> Result<()> {
+    let system = args.question.asked_of(args.parent.system(Some(&args.system)));
+    let context = global.context(&system.structure.as_deref().map_or(args.system.clone(), stem));
+    let job = Job::predict(system, &global.recipe(&args.energy), &context)?;
+    finish(job, &args.question, &[], global, &context)
+}
+
+pub fn analyze(args: &AnalyzeArgs, global: &Global) -> Result<()> {
+    let system = args.question.asked_of(args.parent.system(args.system.as_deref()));
+    let context = global.context(&stem(&args.path));
+    let job = Job::analyze(&args.path, system, &global.recipe(&EnergyArgs::default()), &context)?;
+    finish(job, &args.question, &[], global, &context)
+}
+
+pub fn run(args: &RunArgs, global: &Global) -> Result<()> {
+    let context = global.context(&stem(&args.file));
+    let mut job = Job::from_file(&args.file, &global.recipe(&EnergyArgs::default()), &context)?;
+    job.spec.system = args.question.asked_of(job.spec.system);
+    // A pipeline that is run in its own output folder stays as the user wrote it.
+    let saved = context.out.join(PIPELINE_FILE).canonicalize().ok();
+    let spared: &[&str] = if saved.is_some() && saved == args.file.canonicalize().ok() {
+        &[PIPELINE_FILE]
+    } else {
+        &[]
+    };
+    finish(job, &args.question, spared, global, &context)
+}
+
+pub fn check(args: &CheckArgs, global: &Global) -> Result<()> {
+    let context = global.context(&stem(&args.file));
+    let job = Job::from_file(&args.file, &global.recipe(&EnergyArgs::default()), &context)?;
+    job.check(&context)?;
+    let steps: Vec<&str> = job.spec.steps.iter().map(|step| step.name.as_str()).collect();
+    match global.json {
+        true => print_json(&json!({ "valid": true, "steps": steps })),
+        false => {
+            print(&format!("{} is ready to run: {}\n", args.file.display(), steps.join(" → ")))
+        }
+    }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn finish(
+    mut job: Job,
+    question: &Question,
+    spared: &[&str],
+    global: &Global,
+    context: &Context,
+) -> Result<()> {
+    let report = question.overlay.options(context)?;
+    OutputFolder::open(&context.out)?
+        .check_writable(RUN_FILES.into_iter().filter(|name| !spared.contains(name)))?;
+    let run = job.run(context)?;
+    output::save(&job, &run, &report, &context.out, spared)?;
+    if global.json { print_json(&run.result) } else { summarise(&run.result, &context.out) }
+}
+
+fn summarise(result: &RunResult, folder: &Path) -> Result<()> {
+    let lattice =
+        result.system.lattice.as_ref().map_or(String::new(), |lattice| format!(" on {lattice}"));
+    let tiles: usize = result.compositions.iter().map(|row| row.tiles).sum();
+    print(&format!(
+        "{}{lattice}: {tiles} tiles at {} compositions\n",
+        result.system.formula,
+        result.compositions.len()
+    ))?;
+    let mut rows: Vec<(String, String)> = spinodal_report::answer(result)
+        .into_iter()
+        .map(|(label, text)| (label.to_string(), text))
+        .collect();
+    if !result.warnings.is_empty() {
+        let codes: Vec<String> =
+            result.warnings.iter().map(|warning| warning.code.replace('_', " ")).collect();
+        rows.push((
+            "Warnings".to_owned(),
+            format!("{} (in full above, and in the report)", codes.join(", ")),
+        ));
+    }
+    rows.push((
+        "Files".to_owned(),
+        format!("{}, and the tables and figures beside it", folder.join("report.html").display()),
+    ));
+    print_rows(&rows)
+}

@@ -1,0 +1,133 @@
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use spinodal_core::pipeline::{Pipeline, PipelineSpec, RunOutput, SystemSpec};
+use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileSet};
+use spinodal_crystal::CompositionSpace;
+
+use crate::{Recipe, presets, spread, system};
+
+/// A pipeline, ready to be checked or run.
+#[derive(Debug, Clone)]
+pub struct Job {
+    pub spec: PipelineSpec,
+    /// The folder that the relative paths of the pipeline start from.
+    pub base: PathBuf,
+    /// Tiles that had to be read to choose the steps, with the settings that they were read under.
+    read: Option<(SystemSpec, StepSpec, TileSet)>,
+}
+
+impl Job {
+    pub fn new(mut spec: PipelineSpec, folder: &Path) -> Self {
+        let base = spec.base.take().map_or_else(|| folder.to_owned(), |base| folder.join(base));
+        Self { spec, base, read: None }
+    }
+
+    /// The default pipeline for a formula or a structure file.
+    pub fn predict(system: SystemSpec, recipe: &Recipe, context: &Context) -> Result<Self> {
+        let mut spec = PipelineSpec::new(system, vec![StepSpec::named("pocc")]);
+        recipe.apply_settings_of(&["system"], &mut spec)?;
+        let space =
+            system::request(&spec, &context.muted())?.space().ok_or_else(system::none_given)?;
+        spec.steps.push(recipe.energy_step(&space.elements(), context)?);
+        Self::completed(spec, &space, recipe, context)
+    }
+
+    /// The default pipeline on energies that exist: a table, extended XYZ, or a tree of runs.
+    pub fn analyze(
+        path: &Path,
+        system: SystemSpec,
+        recipe: &Recipe,
+        context: &Context,
+    ) -> Result<Self> {
+        let reader = reader_for(path)?;
+        let text = path.to_str().ok_or_else(|| {
+            Error::input("the path is not valid Unicode", "rename it").in_file(path)
+        })?;
+        let mut spec =
+            PipelineSpec::new(system, vec![StepSpec::new(reader, json!({ "path": text }))]);
+        recipe.apply_settings_of(&["system", reader], &mut spec)?;
+        let Step::Ensemble(ensemble) = context.build(&spec.steps[0])? else {
+            return Err(Error::failure(
+                format!("`{reader}` does not read tiles"),
+                "rename the plugin that took its name",
+            ));
+        };
+        let request = system::request(&spec, context)?;
+        ensemble.check(&request, context)?;
+        let tiles = ensemble.tiles(&request, context)?;
+        let (system, step) = (spec.system.clone(), spec.steps[0].clone());
+        let job = Self::completed(spec, &tiles.system.space, recipe, context)?;
+        Ok(Self { read: Some((system, step, tiles)), ..job })
+    }
+
+    /// A pipeline file, changed by `recipe`.
+    pub fn from_file(path: &Path, recipe: &Recipe, context: &Context) -> Result<Self> {
+        let spec = PipelineSpec::from_yaml(&spinodal_formats::input::read_text(path)?, path)?;
+        let mut job = Self::new(spec, path.parent().unwrap_or(Path::new("")));
+        let context = job.context(context);
+        let space = system::request(&job.spec, &context.muted())?.space();
+        recipe.apply(&mut job.spec, space.as_ref(), &context)?;
+        Ok(job)
+    }
+
+    fn completed(
+        mut spec: PipelineSpec,
+        space: &CompositionSpace,
+        recipe: &Recipe,
+        context: &Context,
+    ) -> Result<Self> {
+        spec.steps.extend(presets::paper_steps(space));
+        recipe.apply(&mut spec, Some(space), context)?;
+        Ok(Self::new(spec, &context.base))
+    }
+
+    fn context(&self, context: &Context) -> Context {
+        let mut context = context.clone();
+        (context.base, context.executor) = (self.base.clone(), self.spec.executor.clone());
+        context
+    }
+
+    /// Checks the whole pipeline, and computes nothing.
+    pub fn check(&self, context: &Context) -> Result<()> {
+        self.checked(&self.context(context)).map(|_| ())
+    }
+
+    fn checked(&self, context: &Context) -> Result<(Pipeline, SystemRequest)> {
+        let pipeline = Pipeline::build(self.spec.clone(), &context.registry)?;
+        let request = system::request(&self.spec, context)?;
+        if pipeline.needs_parent() && request.space().is_none() {
+            return Err(self.spec.locate("steps", system::none_given()));
+        }
+        spread::check(context).map_err(|error| self.spec.locate("executor", error))?;
+        pipeline.check(&request, context)?;
+        Ok((pipeline, request))
+    }
+
+    /// Runs the pipeline. [`crate::output::save`] writes the files.
+    pub fn run(&mut self, context: &Context) -> Result<RunOutput> {
+        let context = &self.context(context);
+        let (pipeline, mut request) = self.checked(context)?;
+        if pipeline.needs_parent() && request.parent.is_none() {
+            request.parent =
+                Some(system::find_parent(&self.spec, &request, pipeline.provider(), context)?);
+        }
+        let pipeline =
+            pipeline.wrap_provider(|step, provider| spread::wrap(step, provider, context))?;
+        let still_valid = |(system, step, _): &(SystemSpec, StepSpec, TileSet)| {
+            *system == self.spec.system && self.spec.steps.first() == Some(step)
+        };
+        let mut output = match self.read.take().filter(still_valid) {
+            Some((_, _, tiles)) => pipeline.run_on(tiles, &request, context)?,
+            None => pipeline.run(&request, context)?,
+        };
+        output.result.typical_error = presets::typical_error(&self.spec, &output.result);
+        Ok(output)
+    }
+}
+
+/// The plugin that reads `path`.
+fn reader_for(path: &Path) -> Result<&'static str> {
+    let metadata = path.metadata().map_err(|cause| Error::reading(path, &cause))?;
+    Ok(if metadata.is_dir() { "aflow" } else { "table" })
+}

@@ -1,0 +1,200 @@
+//! The output folder. Files are written whole, and never over one that a run did not make.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use spinodal_core::files::{StagedFile, sha256, sha256_of_file, write_whole};
+use spinodal_core::pipeline::RunOutput;
+use spinodal_core::result::{FORMAT_VERSION, RunResult};
+use spinodal_core::{Attachment, Error, Result};
+
+use crate::Job;
+
+const MANIFEST: &str = ".spinodal-files.json";
+const MANIFEST_VERSION: u32 = 1;
+pub const RESULT_FILE: &str = "result.json";
+pub const PIPELINE_FILE: &str = "pipeline.yaml";
+const TILES_FILE: &str = "tiles.csv";
+/// What every run writes, and so what is checked before the work starts.
+pub const RUN_FILES: [&str; 7] = [
+    RESULT_FILE,
+    PIPELINE_FILE,
+    TILES_FILE,
+    "spinodal.csv",
+    "wavelength.csv",
+    "spinodal.svg",
+    "report.html",
+];
+
+/// The files that runs made, each with the checksums that it may have: two while it is replaced.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Manifest {
+    format_version: u32,
+    files: BTreeMap<String, Vec<String>>,
+}
+
+/// A folder that results go to.
+#[derive(Debug)]
+pub struct OutputFolder {
+    path: PathBuf,
+    manifest: Manifest,
+}
+
+impl OutputFolder {
+    /// Looks at the folder, which need not exist, and changes nothing.
+    pub fn open(path: &Path) -> Result<Self> {
+        if path.exists() && !path.is_dir() {
+            return Err(Error::input("this is a file, not a folder", "name a folder with `--out`")
+                .in_file(path));
+        }
+        let file = path.join(MANIFEST);
+        let manifest = match std::fs::read(&file) {
+            Err(_) if !file.exists() => {
+                Manifest { format_version: MANIFEST_VERSION, files: BTreeMap::new() }
+            }
+            Err(cause) => return Err(Error::reading(&file, &cause)),
+            Ok(bytes) => (serde_json::from_slice::<Manifest>(&bytes).ok())
+                .filter(|manifest| manifest.format_version == MANIFEST_VERSION)
+                .ok_or_else(|| {
+                    Error::input(
+                        "this list of files is damaged or too new",
+                        "choose another `--out`",
+                    )
+                    .in_file(&file)
+                })?,
+        };
+        Ok(Self { path: path.to_owned(), manifest })
+    }
+
+    /// Fails unless files of these names could be written, so that no work is lost afterwards.
+    pub fn check_writable<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        names.into_iter().try_for_each(|name| self.check_free(name))?;
+        let existing =
+            self.path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+        tempfile::tempfile_in(existing)
+            .map(drop)
+            .map_err(|cause| Error::writing(&self.path, &cause))
+    }
+
+    fn is_ours(&self, name: &str) -> bool {
+        let unchanged = |known: &Vec<String>| {
+            sha256_of_file(&self.path.join(name)).is_ok_and(|now| known.contains(&now))
+        };
+        self.manifest.files.get(name).is_some_and(unchanged)
+    }
+
+    fn check_free(&self, name: &str) -> Result<()> {
+        let file = self.path.join(name);
+        if file.symlink_metadata().is_err() || self.is_ours(name) {
+            return Ok(());
+        }
+        let message = match self.manifest.files.contains_key(name) {
+            true => "this file was changed after a run made it, and would be overwritten",
+            false => "no run made this file, and it would be overwritten",
+        };
+        Err(Error::input(message, "move it away, or choose another folder with `--out`")
+            .in_file(&file))
+    }
+
+    /// Writes all of `files`, or leaves the earlier ones as they are.
+    pub fn write(&mut self, files: &[Attachment]) -> Result<()> {
+        files.iter().try_for_each(|file| self.check_free(&file.name))?;
+        let paths: Vec<PathBuf> = files.iter().map(|file| self.path.join(&file.name)).collect();
+        let staged: Vec<StagedFile<'_>> = paths
+            .iter()
+            .zip(files)
+            .map(|(path, file)| StagedFile::new(path, &file.contents))
+            .collect::<Result<_>>()?;
+        for file in files {
+            self.manifest.files.entry(file.name.clone()).or_default().push(sha256(&file.contents));
+        }
+        self.save_manifest()?;
+        staged.into_iter().try_for_each(StagedFile::commit)?;
+        for file in files {
+            self.manifest.files.insert(file.name.clone(), vec![sha256(&file.contents)]);
+        }
+        self.save_manifest()
+    }
+
+    /// Removes what earlier runs made and `keep` does not want, so that no stale figure stays.
+    pub fn remove_stale(&mut self, keep: impl Fn(&str) -> bool) -> Result<()> {
+        let is_inside = |name: &str| {
+            Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)))
+        };
+        let stale: Vec<String> = self
+            .manifest
+            .files
+            .keys()
+            .filter(|name| !keep(name) && is_inside(name))
+            .cloned()
+            .collect();
+        for name in stale {
+            if self.is_ours(&name) {
+                let file = self.path.join(&name);
+                std::fs::remove_file(&file).map_err(|cause| Error::writing(&file, &cause))?;
+            }
+            self.manifest.files.remove(&name);
+        }
+        self.save_manifest()
+    }
+
+    fn save_manifest(&self) -> Result<()> {
+        write_whole(&self.path.join(MANIFEST), to_json(&self.manifest)?.as_bytes())
+    }
+}
+
+/// Indented JSON that ends in a newline.
+pub fn to_json(value: &impl Serialize) -> Result<String> {
+    let text = serde_json::to_string_pretty(value);
+    text.map(|text| text + "\n").map_err(|cause| {
+        Error::failure(format!("cannot make JSON: {cause}"), "report this as a bug")
+    })
+}
+
+/// Opens a stored `result.json`.
+pub fn read_result(path: &Path) -> Result<RunResult> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
+    let refuse = |cause: serde_json::Error| {
+        Error::input(format!("this is not a whole result: {cause}"), "run the pipeline again")
+            .at_line(path, cause.line())
+    };
+    #[derive(Deserialize)]
+    struct Versioned {
+        format_version: u32,
+    }
+    match serde_json::from_slice::<Versioned>(&bytes).map_err(refuse)?.format_version {
+        FORMAT_VERSION => serde_json::from_slice(&bytes).map_err(refuse),
+        other => Err(Error::input(
+            format!("unknown format version {other}"),
+            "install the release that wrote it",
+        )
+        .in_file(path)),
+    }
+}
+
+/// Writes every file of a run into `folder`, except those named in `spared`.
+pub fn save(
+    job: &Job,
+    output: &RunOutput,
+    report: &spinodal_report::Options,
+    folder: &Path,
+    spared: &[&str],
+) -> Result<()> {
+    let text = |name: &str, text: String| Attachment {
+        name: name.to_owned(),
+        contents: text.into_bytes(),
+    };
+    let mut spec = job.spec.clone();
+    spec.base = std::path::absolute(job.base.join(".")).ok();
+    let mut files = spinodal_report::files(&output.result, report)?;
+    files.extend(output.attachments.iter().cloned());
+    files.push(text(TILES_FILE, String::new()));
+    files.push(text(PIPELINE_FILE, spec.to_yaml()?));
+    // Last, so that a result.json vouches for the files beside it.
+    files.push(text(RESULT_FILE, to_json(&output.result)?));
+    files.retain(|file| !spared.contains(&file.name.as_str()));
+    let mut folder = OutputFolder::open(folder)?;
+    folder.write(&files)?;
+    folder.remove_stale(|name| spared.contains(&name) || files.iter().any(|file| file.name == name))
+}

@@ -1,0 +1,95 @@
+//! Runs the binary in a folder of its own, with a private cache and no installed model.
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub struct Sandbox {
+    folder: TempDir,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self { folder: tempfile::tempdir().unwrap() }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_spinodal"));
+        command.args(arguments).current_dir(self.folder.path()).env_remove("SPINODAL_MODELS");
+        command.env("SPINODAL_CACHE", self.path("cache")).env("XDG_DATA_HOME", self.path("data"));
+        command
+    }
+
+    /// Runs a command that must end with `status`.
+    #[track_caller]
+    pub fn expect(&self, status: i32, arguments: &[&str]) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        assert_eq!(
+            output.status.code(),
+            Some(status),
+            "{arguments:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output
+    }
+
+    /// The standard output of a command that must succeed.
+    #[track_caller]
+    pub fn succeed(&self, arguments: &[&str]) -> String {
+        String::from_utf8(self.expect(0, arguments).stdout).unwrap()
+    }
+
+    /// What a command prints with `--json`.
+    #[track_caller]
+    pub fn json(&self, arguments: &[&str]) -> Value {
+        serde_json::from_str(&self.succeed(&[arguments, &["--json"]].concat())).unwrap()
+    }
+
+    /// Runs a command that must be refused as bad input, with all of `words` in its message.
+    #[track_caller]
+    pub fn refuse(&self, arguments: &[&str], words: &[&str]) {
+        let message = String::from_utf8(self.expect(2, arguments).stderr).unwrap();
+        for word in words {
+            assert!(message.contains(word), "{arguments:?}: no `{word}` in: {message}");
+        }
+    }
+}
+
+/// A path of the reference data as an argument; `None` skips the test.
+pub fn shared(relative: &str) -> Option<String> {
+    Some(spinodal_testing::shared(relative)?.to_str().unwrap().to_owned())
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+/// The row of a result's table at the site fraction `x` of `species`.
+#[track_caller]
+pub fn row_at<'a>(rows: &'a Value, species: &str, x: f64) -> &'a Value {
+    let mut rows = rows.as_array().unwrap().iter();
+    rows.find(|row| (number(&row["x"][species]) - x).abs() < 1e-6)
+        .unwrap_or_else(|| panic!("no row at x_{species} = {x}"))
+}
+
+/// Whether a result has a warning with this code.
+pub fn warns(result: &Value, code: &str) -> bool {
+    result["warnings"].as_array().unwrap().iter().any(|warning| warning["code"] == code)
+}
