@@ -1,6 +1,7 @@
 //! Tables, figures and HTML pages, all drawn from a [`RunResult`] alone.
 
 mod answer;
+pub mod plot;
 mod tables;
 mod words;
 
