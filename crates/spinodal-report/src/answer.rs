@@ -27,6 +27,7 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
         ("Wavelength", quoted_wavelength(result).map(|row| wavelength(result, row))),
         ("Correction", correction.map(|_| correction_line(result))),
         ("Energies", energies(result)),
+        ("Typical error", result.typical_error.clone()),
     ];
     lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?))).collect()
 }

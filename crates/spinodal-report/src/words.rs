@@ -23,6 +23,22 @@ pub(crate) fn significant(value: f64) -> String {
     }
 }
 
+/// Such as "1 tile" and "2 tiles".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Each item once, in the order of first appearance.
+pub(crate) fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for item in items {
+        if !distinct.contains(&item) {
+            distinct.push(item);
+        }
+    }
+    distinct
+}
+
 /// The mixing species, as the keys of every `x`.
 pub(crate) fn species(result: &RunResult) -> Vec<&str> {
     mixing_sublattices(result).into_iter().flatten().map(String::as_str).collect()
@@ -69,6 +85,20 @@ pub(crate) fn temperature(result: &RunResult, t: Option<f64>, above_ceiling: boo
         Some(t) => format!("{t:.0} K"),
         None if above_ceiling => format!("above {ceiling} K"),
         None => format!("none above {floor} K"),
+    }
+}
+
+/// A spinodal temperature that is infinite above the ceiling.
+pub(crate) fn limit(result: &RunResult, t: Option<f64>) -> String {
+    temperature(result, t.filter(|t| t.is_finite()), t.is_some())
+}
+
+/// The same in a few characters, for the cell of a heat map.
+pub(crate) fn cell(ceiling: f64, t: Option<f64>) -> String {
+    match t {
+        Some(f64::INFINITY) => format!(">{ceiling}"),
+        Some(t) => format!("{t:.0}"),
+        None => "–".to_owned(),
     }
 }
 
