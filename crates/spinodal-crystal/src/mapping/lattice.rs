@@ -33,7 +33,7 @@ impl Deformation {
     }
 
     pub fn rotation(&self) -> Matrix3<f64> {
-        let mut inverse = self.principal.clone();
+        let mut inverse = self.principal;
         inverse.eigenvalues.apply(|strain| *strain = (-*strain).exp());
         self.gradient * inverse.recompose()
     }
