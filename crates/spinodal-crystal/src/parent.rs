@@ -1,4 +1,5 @@
 use nalgebra::{Matrix3, Vector3};
+use serde::{Deserialize, Serialize};
 
 use crate::neighbours::NeighbourList;
 use crate::symmetry::Crystal;
@@ -8,7 +9,7 @@ use crate::{Composition, CompositionSpace, CrystalError, Species, Structure};
 const EXACT: f64 = 1e-7;
 
 /// The primitive crystal on whose sites the species mix.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Parent {
     /// A named lattice such as `rocksalt`, or the file that the parent came from.
     pub name: String,
@@ -24,7 +25,7 @@ pub struct Parent {
     pub given_cell: Matrix3<i32>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct ParentSite {
     pub fractional: Vector3<f64>,
     /// Index into the sublattices of the parent's space.
@@ -32,7 +33,7 @@ pub struct ParentSite {
 }
 
 /// Maps the fractional position r to `rotation * r + translation`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Operation {
     pub rotation: Matrix3<i32>,
     pub translation: Vector3<f64>,

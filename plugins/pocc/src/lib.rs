@@ -5,12 +5,14 @@ mod compositions;
 mod groups;
 mod plan;
 mod settings;
+mod stream;
 
 use spinodal_core::{Context, Ensemble, Error, Plugin, Result, System, SystemRequest, TileSet};
 
-pub use groups::{Namer, tile_formula};
+pub use num_bigint::BigUint;
 pub use plan::{Planned, check_mixing};
 pub use settings::{CompositionEntry, Multiples, Pocc, Size};
+pub use stream::{NamedTile, crystals_up_to, tile_formula};
 
 spinodal_core::register!(
     Ensemble,

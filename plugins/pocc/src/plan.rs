@@ -64,8 +64,7 @@ impl Pocc {
         let tilings = Planner::new(self, parent, context)?.whole_space()?;
         tilings.iter().try_for_each(|(tiling, _)| self.check_atoms(tiling))?;
         let plan = counted(tilings, context)?;
-        let most = BigUint::from(self.max_tiles);
-        let total: BigUint = plan.iter().map(|planned| (&planned.tiles).min(&most)).sum();
+        let total = self.most_tiles(&plan);
         if total > self.max_total_tiles.into() {
             let (compositions, limit) = (plan.len(), self.max_total_tiles);
             let error = Error::input(
@@ -79,12 +78,24 @@ impl Pocc {
         Ok(plan)
     }
 
+    /// Whether a composition has too many tiles to take them all.
+    pub fn samples(&self, planned: &Planned<'_>) -> bool {
+        planned.tiles > self.max_tiles.into()
+    }
+
+    /// The tiles of a plan, if every sample is drawn in full.
+    pub fn most_tiles(&self, plan: &[Planned<'_>]) -> BigUint {
+        let most = BigUint::from(self.max_tiles);
+        plan.iter().map(|planned| (&planned.tiles).min(&most)).sum()
+    }
+
     /// Refuses tiles that are larger than `max_atoms`.
     pub fn check_atoms(&self, tiling: &Tiling<'_>) -> Result<()> {
         if tiling.sites() <= self.max_atoms {
             return Ok(());
         }
-        let (formula, sites, limit) = (crate::tile_formula(tiling), tiling.sites(), self.max_atoms);
+        let (formula, sites, limit) =
+            (crate::tile_formula(tiling.contents()), tiling.sites(), self.max_atoms);
         let error = Error::input(
             format!("a tile of {formula} has {sites} atoms, and the limit is {limit}"),
             "choose simpler fractions, a smaller cell or `pocc.congruence=sublattice`, or raise `pocc.max_atoms`",
@@ -122,7 +133,8 @@ impl<'a, 's> Planner<'a, 's> {
         let congruence = self.settings.effective_congruence();
         let tiling = Tiling::new(self.parent, x, size, congruence, self.settings.weights)?;
         if !tiling.composition().same_as(x) {
-            let (name, formula) = (self.parent.space.describe(x), crate::tile_formula(&tiling));
+            let (name, formula) =
+                (self.parent.space.describe(x), crate::tile_formula(tiling.contents()));
             self.context.notice(format!("{name} is taken as rounded: its tiles are {formula}"));
         }
         Ok(tiling)

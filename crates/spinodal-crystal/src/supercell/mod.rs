@@ -127,6 +127,29 @@ impl<'a> Supercell<'a> {
         (0..self.site_count()).map(occupant).collect()
     }
 
+    /// The number of each species, sublattice by sublattice, vacancies included.
+    pub fn contents(&self, labels: &[u8]) -> Vec<(Species, usize)> {
+        contents(self.parent, &self.counts(labels)).collect()
+    }
+
+    /// For each sublattice, the number of each of its species.
+    fn counts(&self, labels: &[u8]) -> Vec<Vec<usize>> {
+        let before_labels = |(index, sublattice): (usize, &Sublattice)| match sublattice.mixes() {
+            true => vec![0; sublattice.species.len()],
+            false => vec![self.cells() * self.parent.sites_of(index)],
+        };
+        let mut counts: Vec<_> =
+            self.parent.space.sublattices.iter().enumerate().map(before_labels).collect();
+        for (index, &label) in labels.iter().enumerate() {
+            counts[self.sublattice_of_label(index)][usize::from(label)] += 1;
+        }
+        counts
+    }
+
+    fn sublattice_of_label(&self, index: usize) -> usize {
+        self.parent.sites[self.mixing[index / self.cells()]].sublattice
+    }
+
     /// The arrangement in the frame of the parent, with `Va` on empty sites.
     pub fn structure(&self, labels: &[u8]) -> Structure {
         let matrix = self.matrix.cast::<f64>();
@@ -161,15 +184,9 @@ impl<'a> Supercell<'a> {
 
     /// The listed one among the equivalent arrangements in this supercell, and their number.
     pub fn canonical(&self, labels: &[u8]) -> (Vec<u8>, usize) {
-        let sublattice_of =
-            |index: usize| self.parent.sites[self.mixing[index / self.cells()]].sublattice;
-        let sublattices = &self.parent.space.sublattices;
-        let mut counts: Vec<_> = sublattices.iter().map(|one| vec![0; one.species.len()]).collect();
-        for (index, &label) in labels.iter().enumerate() {
-            counts[sublattice_of(index)][usize::from(label)] += 1;
-        }
+        let counts = self.counts(labels);
         let rank = |(index, &label): (usize, &u8)| {
-            (counts[sublattice_of(index)][usize::from(label)], label)
+            (counts[self.sublattice_of_label(index)][usize::from(label)], label)
         };
         let ranks: Vec<(usize, u8)> = labels.iter().enumerate().map(rank).collect();
         let (smallest, equivalent) = SiteGroup::of(self).smallest_image(&ranks);
@@ -194,6 +211,12 @@ impl<'a> Supercell<'a> {
         }
         images
     }
+}
+
+/// The species that are present, with their entries in `counts`.
+fn contents(parent: &Parent, counts: &[Vec<usize>]) -> impl Iterator<Item = (Species, usize)> {
+    let species = parent.space.sublattices.iter().flat_map(|one| one.species.iter().copied());
+    species.zip(counts.iter().flatten().copied()).filter(|(_, count)| *count > 0)
 }
 
 /// Mixing sites that hold fixed numbers of each species: a sublattice, or the images of one of the

@@ -147,9 +147,7 @@ impl<'a> Tiling<'a> {
 
     /// What a tile holds, sublattice by sublattice, vacancies included.
     pub fn contents(&self) -> impl Iterator<Item = (Species, usize)> {
-        let species =
-            self.parent.space.sublattices.iter().flat_map(|one| one.species.iter().copied());
-        species.zip(self.counts.iter().flatten().copied()).filter(|(_, count)| *count > 0)
+        super::contents(self.parent, &self.counts)
     }
 
     pub fn superlattices(&self) -> &[Superlattice] {
