@@ -1,6 +1,8 @@
 //! The few lines that answer the user's question.
 
-use spinodal_core::result::{Critical, Region, RunResult, SpinodalPoint, WavelengthRow};
+use spinodal_core::result::{
+    Critical, EnergySource, Region, RunResult, SpinodalPoint, WavelengthRow,
+};
 
 use crate::words::{self, composition, rounded, significant};
 
@@ -26,7 +28,7 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
         ("Equimolar", equimolar.map(|equimolar| point(result, equimolar))),
         ("Wavelength", quoted_wavelength(result).map(|row| wavelength(result, row))),
         ("Correction", correction.map(|_| correction_line(result))),
-        ("Energies", energies(result)),
+        ("Energies", energies(&result.energy)),
         ("Typical error", result.typical_error.clone()),
     ];
     lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?))).collect()
@@ -70,7 +72,7 @@ fn with_interval(result: &RunResult, ends: Option<[Option<f64>; 2]>) -> String {
     match (&result.uncertainty, ends) {
         (Some(uncertainty), Some(ends)) if ends != [None, None] => {
             let level = rounded(100.0 * uncertainty.level, 1);
-            format!(" ({level}% interval {})", words::interval(result, ends))
+            format!(" ({level}% interval {})", words::interval(result.temperature_range, ends))
         }
         _ => String::new(),
     }
@@ -152,8 +154,7 @@ fn correction_line(result: &RunResult) -> String {
     sentences(&text, correction.details.remark.as_deref().unwrap_or_default())
 }
 
-fn energies(result: &RunResult) -> Option<String> {
-    let source = &result.energy;
+pub(crate) fn energies(source: &EnergySource) -> Option<String> {
     let description =
         if source.description.is_empty() { &source.name } else { &source.description };
     (!description.is_empty()).then(|| sentences(description, &source.trust))

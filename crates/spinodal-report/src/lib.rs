@@ -4,12 +4,13 @@ mod answer;
 mod figures;
 mod page;
 pub mod plot;
+pub mod screening;
 mod tables;
 mod words;
 
 use rayon::prelude::*;
 use spinodal_core::result::RunResult;
-use spinodal_core::{Attachment, Result};
+use spinodal_core::{Attachment, Error, Result};
 use spinodal_crystal::Composition;
 
 pub use answer::answer;
@@ -37,6 +38,9 @@ pub struct MeasuredPoint {
 
 /// Every table, figure and page of a run, each named relative to the output folder.
 pub fn files(result: &RunResult, options: &Options) -> Result<Vec<Attachment>> {
+    if words::species(result).len() < 2 {
+        return Err(Error::input("the result names no mixing species", "run the pipeline again"));
+    }
     let plates = plates(result, options);
     let mut files = vec![
         file("spinodal.csv", tables::spinodal(result)?),

@@ -56,7 +56,7 @@ pub(crate) fn plate_values(plate: &Plate) -> Value {
 }
 
 /// Text as HTML, with its symbols and the amounts in its formulas set in type.
-fn prose(text: &str) -> String {
+pub(crate) fn prose(text: &str) -> String {
     let word = |word: &str| {
         let is_formula = word.starts_with(|c: char| c.is_ascii_uppercase()) && word.contains("0.");
         let body = word.trim_end_matches(|c: char| !c.is_alphanumeric());

@@ -39,7 +39,7 @@ impl<'a, Row> Table<'a, Row> {
     }
 
     /// Left out where it is false in every row.
-    fn flag(&mut self, header: &str, is_set: impl Fn(&Row) -> bool) {
+    pub fn flag(&mut self, header: &str, is_set: impl Fn(&Row) -> bool) {
         if self.rows.iter().any(&is_set) {
             self.text(header, |row| is_set(row).to_string());
         }

@@ -28,6 +28,11 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// At most `most` characters of `name`.
+pub(crate) fn shortened(name: &str, most: usize) -> String {
+    name.char_indices().nth(most).map_or(name.to_owned(), |(end, _)| format!("{}…", &name[..end]))
+}
+
 /// Each item once, in the order of first appearance.
 pub(crate) fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut distinct = Vec::new();
@@ -80,17 +85,16 @@ pub(crate) fn distance(a: &Fractions, b: &Fractions) -> f64 {
 
 /// A spinodal temperature, or on which side of the solver's range it lies.
 pub(crate) fn temperature(result: &RunResult, t: Option<f64>, above_ceiling: bool) -> String {
-    let [floor, ceiling] = result.temperature_range;
-    match t {
-        Some(t) => format!("{t:.0} K"),
-        None if above_ceiling => format!("above {ceiling} K"),
-        None => format!("none above {floor} K"),
-    }
+    limit(result.temperature_range, t.or(above_ceiling.then_some(f64::INFINITY)))
 }
 
-/// A spinodal temperature that is infinite above the ceiling.
-pub(crate) fn limit(result: &RunResult, t: Option<f64>) -> String {
-    temperature(result, t.filter(|t| t.is_finite()), t.is_some())
+/// The same for a temperature that is infinite above the ceiling.
+pub(crate) fn limit([floor, ceiling]: [f64; 2], t: Option<f64>) -> String {
+    match t {
+        Some(f64::INFINITY) => format!("above {ceiling} K"),
+        Some(t) => format!("{t:.0} K"),
+        None => format!("none above {floor} K"),
+    }
 }
 
 /// The same in a few characters, for the cell of a heat map.
@@ -115,8 +119,7 @@ pub(crate) fn spinodal_at(result: &RunResult, point: &SpinodalPoint) -> String {
 }
 
 /// An interval of temperatures whose ends may lie beyond the solver's range.
-pub(crate) fn interval(result: &RunResult, [low, high]: [Option<f64>; 2]) -> String {
-    let [floor, ceiling] = result.temperature_range;
+pub(crate) fn interval([floor, ceiling]: [f64; 2], [low, high]: [Option<f64>; 2]) -> String {
     let low = low.map_or_else(|| format!("below {floor}"), |t| format!("{t:.0}"));
     let high = high.map_or_else(|| format!("above {ceiling}"), |t| format!("{t:.0}"));
     format!("{low} to {high} K")

@@ -137,7 +137,7 @@ fn matrix(result: &RunResult, curve: Curve, pairs: &[&Cut]) -> Plate {
     let species = words::species(result);
     let index = |name: &String| species.iter().position(|one| one == name);
     let cell = |pair: &&Cut| {
-        let text = |curve| words::limit(result, top(pair, curve));
+        let text = |curve| words::limit(result.temperature_range, top(pair, curve));
         let mut hover = format!("{}: {}", pair.species.join("–"), text(Curve::Corrected));
         if result.correction.is_some() {
             hover += &format!("\nuncorrected: {}", text(Curve::Uncorrected));

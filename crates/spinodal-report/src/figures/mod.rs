@@ -13,6 +13,8 @@ use spinodal_core::result::{Fractions, RunResult, SpinodalPoint};
 use crate::plot::{Axis, Colour, Figure, Label, Marker, Series};
 use crate::{MeasuredPoint, Options, words};
 
+/// About what fits on one line of a legend.
+const LONGEST_NAME: usize = 48;
 const CORRECTED: Colour = Colour::BLUE;
 const UNCORRECTED: Colour = Colour::VERMILION;
 
@@ -29,8 +31,13 @@ pub struct Plate {
 }
 
 impl Plate {
-    fn finding(name: &str, heading: &str, caption: impl Into<String>, figure: Figure) -> Self {
-        let (stem, heading) = (format!("figures/{name}"), heading.to_owned());
+    pub(crate) fn finding(
+        name: &str,
+        heading: &str,
+        caption: impl Into<String>,
+        figure: Figure,
+    ) -> Self {
+        let (stem, heading) = (name.to_owned(), heading.to_owned());
         Self { stem, heading, caption: caption.into(), figure, is_diagnostic: false }
     }
 
@@ -50,7 +57,6 @@ pub fn plates(result: &RunResult, options: &Options) -> Vec<Plate> {
         plates.extend(maps::plates(result, measured));
         plates.extend(cuts::plates(result, measured));
     }
-    plates[0].stem = "spinodal".to_owned();
     let others = [
         wavelength::plate,
         energies::mixing,
@@ -60,6 +66,8 @@ pub fn plates(result: &RunResult, options: &Options) -> Vec<Plate> {
         energies::fits,
     ];
     plates.extend(others.iter().filter_map(|plate| plate(result)));
+    plates.iter_mut().for_each(|plate| plate.stem.insert_str(0, "figures/"));
+    plates[0].stem = "spinodal".to_owned();
     plates
 }
 
@@ -188,7 +196,10 @@ fn measured_series(
     let series = |(index, label): (usize, &str)| {
         let own = measured.iter().filter(|point| point.label == label);
         Series::points(own.filter_map(|point| Some([place(point)?, point.t])))
-            .name(Label::plain(&shortened(if label.is_empty() { "measured" } else { label })))
+            .name(Label::plain(&words::shortened(
+                if label.is_empty() { "measured" } else { label },
+                LONGEST_NAME,
+            )))
             .marker(Marker::nth(1 + index % 3))
             .colour(colours[index % colours.len()])
             .hollow()
@@ -198,12 +209,4 @@ fn measured_series(
 
 fn measured_labels(measured: &[MeasuredPoint]) -> Vec<&str> {
     words::distinct(measured.iter().map(|point| point.label.as_str()))
-}
-
-/// Cuts a name to what fits on one line of a legend.
-fn shortened(name: &str) -> String {
-    match name.char_indices().nth(48) {
-        Some((end, _)) => format!("{}…", &name[..end]),
-        None => name.to_owned(),
-    }
 }
