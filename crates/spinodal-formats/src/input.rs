@@ -21,7 +21,8 @@ const HEAD_BYTES: u64 = 1 << 18;
 /// Streams a file, which may be compressed with gzip, bzip2 or xz whatever its name. A read fails
 /// once the content passes a limit; pass such errors to [`Error::reading`].
 pub fn open(path: &Path) -> Result<Box<dyn BufRead>> {
-    Ok(Box::new(BufReader::with_capacity(1 << 16, Guarded::open(path, STREAM_BYTES)?)))
+    let source = Guarded::open(path, STREAM_BYTES, STREAM_BYTES)?;
+    Ok(Box::new(BufReader::with_capacity(1 << 16, source)))
 }
 
 /// A whole file as text with `\n` line ends, whatever its compression and encoding.
@@ -31,13 +32,15 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// A whole file, decompressed.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let mut source = Guarded::open(path, TEXT_BYTES)?;
-    if source.known_size.is_none() {
-        source.limit = UNPACKED_BYTES;
-    }
+    let mut source = Guarded::open(path, TEXT_BYTES, UNPACKED_BYTES)?;
     let mut bytes = Vec::with_capacity(source.known_size.unwrap_or(0) as usize);
     source.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, &cause))?;
     Ok(bytes)
+}
+
+/// Streams a file under the limits of [`read_bytes`].
+pub(crate) fn open_whole(path: &Path) -> Result<impl BufRead> {
+    Ok(BufReader::with_capacity(1 << 16, Guarded::open(path, TEXT_BYTES, UNPACKED_BYTES)?))
 }
 
 /// The first bytes of a file, decompressed.
@@ -113,7 +116,7 @@ struct Guarded {
 }
 
 impl Guarded {
-    fn open(path: &Path, limit: u64) -> Result<Self> {
+    fn open(path: &Path, limit: u64, unpacked_limit: u64) -> Result<Self> {
         let failed = |cause| Error::reading(path, &cause);
         let file = File::open(path).map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
@@ -139,6 +142,7 @@ impl Guarded {
                 Box::new(raw)
             }
         };
+        let limit = if known_size.is_some() { limit } else { unpacked_limit };
         Ok(Self { inner, known_size, limit, taken, given: 0, line_length: 0 })
     }
 

@@ -1,14 +1,21 @@
 //! Readers and writers of structures, tables and DFT output.
 
 mod amounts;
+pub mod atat;
 pub mod extxyz;
+mod format;
 pub mod input;
 pub mod limits;
 mod lines;
 pub mod number;
 pub mod outputs;
+mod parent;
 pub mod poscar;
+pub mod sheet;
 mod sites;
 mod structure;
+pub mod table;
 
+pub use format::{Format, detect};
+pub use parent::parent_in_order;
 pub use structure::read_structure;

@@ -18,3 +18,12 @@ pub const LINE_BYTES: usize = 16 * MEGABYTE as usize;
 
 /// Atoms in one structure.
 pub const ATOMS: usize = 100_000;
+
+/// Lines of a table.
+pub const ROWS: usize = 5_000_000;
+
+/// The XML inside a workbook; a full sheet of ten columns has about 400 MB.
+pub const WORKBOOK_BYTES: u64 = 600 * MEGABYTE;
+
+/// Species in one table.
+pub const SPECIES: usize = 20;
