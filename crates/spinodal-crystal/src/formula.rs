@@ -1,6 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Composition, CompositionSpace, CrystalError, Species, Sublattice};
 
 const EXAMPLES: &str = "write it like CuNi, Au0.3Pt0.7, (Ti,Zr)C, (Ga0.7In0.3)N or Ba(Ti,Zr)O3";
@@ -9,13 +11,13 @@ const EXAMPLES: &str = "write it like CuNi, Au0.3Pt0.7, (Ti,Zr)C, (Ga0.7In0.3)N 
 const ROUNDED_SUM: f64 = 0.0101;
 
 /// A system as users write it: `CuNi`, `(Ti,Zr)C`, `Ba(Ti,Zr)O3`, `(Ga0.7In0.3)N`.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Formula {
     pub groups: Vec<Group>,
 }
 
 /// The species that share one sublattice.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Group {
     pub species: Vec<Species>,
     /// One for each species, summing to one, where the formula gives them.
