@@ -1,1 +1,20 @@
-//! Energies from the Nequix universal potential.
+//! Energies from Nequix, a universal equivariant network (Koker et al., arXiv 2508.16067).
+//!
+//! `file` reads the authors' models, `network` rearranges their weights, `graph` finds a structure's
+//! bonds, and `calculator` runs the kernels of `spinodal-equivariant` over them.
+//! `store` and `download` install models.
+
+mod calculator;
+mod download;
+mod file;
+mod graph;
+mod model;
+mod network;
+mod plugin;
+mod store;
+
+pub use download::AUTHORS_ADDRESS;
+pub use model::{Model, chosen_instructions};
+pub use plugin::Nequix;
+pub use spinodal_equivariant::Instructions;
+pub use store::{DEFAULT_MODEL, INSTALL_COMMAND, PUBLISHED, Published, Store, is_installed};
