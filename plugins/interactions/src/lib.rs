@@ -12,7 +12,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use spinodal_core::result::CorrectionDetails;
+use spinodal_core::result::{CorrectionDetails, labelled};
 use spinodal_core::{Context, Corrected, Correction, Error, Fitted, Plugin, Result, register};
 
 use crate::order::OrderTerm;
@@ -99,8 +99,12 @@ impl Correction for ShortRangeOrder {
         let mut corrected = random_limit(fitted, Some(&model), remark)?;
         let random = fitted.free_energy.with(corrected.terms.iter().cloned());
         let order = OrderTerm::new(&model, fitted, &random)?;
-        let mean_field = fitted.top_of(&random)?.and_then(|top| top.limit.temperature());
-        corrected.details.extras.insert("t_random_limit".into(), json!(mean_field));
+        if let Some(top) = fitted.top_of(&random)? {
+            let t = top.limit.temperature().unwrap_or(fitted.method.solver.ceiling);
+            let x = labelled(fitted.space(), &top.x);
+            corrected.details.extras.insert("t_random_limit".into(), json!(t));
+            corrected.details.extras.insert("x_random_limit".into(), json!(x));
+        }
         corrected.details.extras.insert("loop_factor".into(), json!(order.loop_factor));
         corrected.terms.push(Arc::new(order));
         Ok(corrected)
