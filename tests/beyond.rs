@@ -1,1 +1,4 @@
-//! End-to-end tests.
+//! The random limit, short-range order, the preset `accurate` and the benchmark.
+
+mod benchmark;
+mod corrections;

@@ -1,20 +1,51 @@
-//! The preset that scores best against measured critical temperatures.
+//! The preset that scores best against measured critical temperatures; see docs/accuracy.md.
 
+mod typical;
+
+use serde_json::json;
 use spinodal_core::pipeline::PipelineSpec;
-use spinodal_core::result::RunResult;
-use spinodal_core::{Context, Error, Result};
+use spinodal_core::{Context, Result, Role, StepSpec};
 use spinodal_crystal::CompositionSpace;
+
+pub(crate) use typical::{Score, Stage, Summary, typical_error};
 
 /// Changes a whole pipeline, usually the paper's. `space` is known unless a pipeline file leaves it to the data.
 pub(super) fn apply(
-    _spec: &mut PipelineSpec,
-    _space: Option<&CompositionSpace>,
-    _context: &Context,
+    spec: &mut PipelineSpec,
+    space: Option<&CompositionSpace>,
+    context: &Context,
 ) -> Result<()> {
-    Err(Error::failure("this preset is not built yet", "use `--preset paper`"))
-}
+    let enumerates = spec.step("pocc").is_some();
+    if enumerates {
+        // The same tiles, weighted so that their wave vectors cover the Brillouin zone evenly.
+        spec.set("pocc.weights=all")?;
+    }
+    // `auto` would judge the curve before the random limit has taken its step at x = 1/2 out.
+    let fixed_order = enumerates && space.is_some_and(CompositionSpace::is_binary);
+    let order = if fixed_order { json!(2) } else { json!("auto") };
+    let mut steps = vec![
+        StepSpec::new("cumulants", json!({ "order": 1 })),
+        StepSpec::new("redlich-kister", json!({ "order": order, "end_members": "fit" })),
+    ];
 
-/// A sentence on the benchmark's error for a run like this one, if the benchmark covers it.
-pub(crate) fn typical_error(_spec: &PipelineSpec, _result: &RunResult) -> Option<String> {
-    None
+    if spec.step("table").is_some() {
+        context.notice(
+            "a table has no structures, so `accurate` leaves out short-range order, which lowers \
+             T_c by up to a quarter; an extended XYZ file or a tree of runs has them",
+        );
+        steps.push(StepSpec::named("random-limit"));
+    } else {
+        steps.push(StepSpec::named("short-range-order"));
+    }
+
+    let providers = context.registry.names_of(Role::EnergyProvider);
+    if providers.into_iter().any(|name| name != "dft" && spec.step(name).is_some()) {
+        steps.push(StepSpec::named("vibrational"));
+    } else if spec.step("vibrational").is_none() {
+        context.notice(
+            "without a potential `accurate` leaves out vibrations, which mostly lower T_c; \
+             docs/vibrations.md says how to bring them from phonopy",
+        );
+    }
+    steps.into_iter().try_for_each(|step| spec.add_step(step, &context.registry))
 }

@@ -1,0 +1,93 @@
+//! The summary of the benchmark, and the sentence that a run quotes from it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use spinodal_core::pipeline::PipelineSpec;
+use spinodal_core::result::RunResult;
+
+/// The `summary.json` that `spinodal benchmark` wrote for docs/accuracy.md.
+const SUMMARY: &str = include_str!("summary.json");
+/// Steps that change what is predicted, or bring in a measurement.
+const UNSCORED_STEPS: [&str; 2] = ["coherent", "calibrate"];
+
+/// What the benchmark scores: the preset `paper`, and `accurate` as its terms are added.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Stage {
+    Paper,
+    Tiles,
+    RandomLimit,
+    ShortRangeOrder,
+    Accurate,
+}
+
+impl Stage {
+    pub const ALL: [Self; 5] =
+        [Self::Paper, Self::Tiles, Self::RandomLimit, Self::ShortRangeOrder, Self::Accurate];
+
+    pub fn key(self) -> String {
+        json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Paper => "paper",
+            Self::Tiles => "tiles alone",
+            Self::RandomLimit => "+ random limit",
+            Self::ShortRangeOrder => "+ short-range order",
+            Self::Accurate => "+ vibrations = accurate",
+        }
+    }
+
+    /// The stage with the terms of this pipeline, and a name for them.
+    fn of(spec: &PipelineSpec) -> Option<(Self, &'static str)> {
+        let has = |name| spec.step(name).is_some();
+        let is_default = |name| spec.step(name).is_some_and(|step| step.settings == json!({}));
+        match has("vibrational") {
+            _ if UNSCORED_STEPS.into_iter().any(has) => None,
+            true => has("short-range-order").then_some((Self::Accurate, "the preset `accurate`")),
+            false if has("short-range-order") => {
+                Some((Self::ShortRangeOrder, "short-range order without vibrations"))
+            }
+            false if has("random-limit") => Some((Self::RandomLimit, "the random limit alone")),
+            false => is_default("dvc").then_some((Self::Paper, "the preset `paper`")),
+        }
+    }
+}
+
+/// Errors in T_c are shares of the measured value. All are null if no system has the measurement.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Score {
+    pub median_t_error: Option<f64>,
+    pub largest_t_error: Option<f64>,
+    pub median_x_error: Option<f64>,
+    pub controls_passed: usize,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub energies: Vec<String>,
+    /// The numbers of scored systems with a gap and without.
+    pub gaps: usize,
+    pub controls: usize,
+    pub scores: BTreeMap<Stage, Score>,
+}
+
+/// A sentence on the benchmark's error for a run like this one, if the benchmark covers it.
+pub(crate) fn typical_error(spec: &PipelineSpec, result: &RunResult) -> Option<String> {
+    let summary: Summary = serde_json::from_str(SUMMARY).ok()?;
+    let (stage, terms) = Stage::of(spec)?;
+    let score = summary.scores.get(&stage)?;
+    let same_energies =
+        result.provenance.models.iter().any(|model| summary.energies.contains(&model.name));
+    Some(format!(
+        "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}",
+        100.0 * score.median_t_error?,
+        100.0 * score.largest_t_error?,
+        summary.gaps,
+        summary.energies.join(", "),
+        if same_energies { "" } else { "; the energies of this run were not benchmarked" }
+    ))
+}
