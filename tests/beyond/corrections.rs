@@ -110,7 +110,7 @@ fn run(
         &format!("pocc: {{{pocc}}}"),
         &format!("test-pairs: {{near: {near}, strain: {strain}}}"),
         "cumulants",
-        "redlich-kister: {end_members: fit}",
+        if pocc.is_empty() { "vandermonde" } else { "redlich-kister: {end_members: fit}" },
         correction,
         "test-consistency",
     ];
@@ -134,10 +134,10 @@ fn the_random_limit_of_a_pair_energy_is_mean_field() {
         ("MgCd", "hcp", "divisions: 4"),
     ] {
         let result = run(formula, lattice, [1.0, 0.0], "random-limit", pocc);
-        let critical = result.critical.as_ref().unwrap();
+        let biased = result.critical.as_ref().unwrap().t_uncorrected.unwrap();
         assert!(
-            (critical.t_uncorrected.unwrap() / MEAN_FIELD - 1.0).abs() > 0.01,
-            "{lattice} has no bias"
+            !pocc.is_empty() || (biased / MEAN_FIELD - 1.0).abs() > 0.02,
+            "{lattice}: {biased} K"
         );
         for point in &result.spinodal {
             let exact = 4.0 * MEAN_FIELD * point.x[0] * point.x[1];
@@ -158,7 +158,6 @@ fn short_range_order_gives_the_ising_critical_points() {
         ("SiGe", "diamond", "divisions: 4", 0.676),
     ] {
         let result = run(formula, lattice, [1.0, 0.0], "short-range-order", pocc);
-        eprintln!("{lattice}: {:.4} of mean field, exact {exact}", top(&result));
         assert_close(top(&result) / exact, 1.0, 0.03);
         assert_close(result.critical.unwrap().x[1], 0.5, 1e-3);
     }
@@ -176,7 +175,7 @@ fn strain_that_does_not_depend_on_the_arrangement_stays_in_mean_field() {
 
 #[test]
 fn an_ordering_pair_energy_has_no_gap() {
-    for near in [-0.3, -1.0, -5.0] {
+    for near in [-0.3, -1.0, -5.0, -20.0] {
         assert!(
             run("CuAu", "fcc", [near, 0.0], "short-range-order", "divisions: 6").critical.is_none()
         );

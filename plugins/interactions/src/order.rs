@@ -4,9 +4,10 @@
 //! alloy's energy. Loops of bonds multiply that by a factor η, which is computed at the critical
 //! point, and the correlations level off at low temperature:
 //!
-//! F = −η P / (kT + √((kT)² + q P)),   q = η² / (m g²),
+//! F = −η P / (kT + √((kT)² + η² (P / m g² + s²))),
 //!
-//! where m is the effective number of bonds a site and g the highest correlation of a bond.
+//! where m is the effective number of bonds a site and g the highest correlation of a bond. The
+//! energy s keeps dilute solutes that repel from gaining more than they do by avoiding each other.
 
 use std::sync::Arc;
 
@@ -20,9 +21,11 @@ use crate::bonds::Bond;
 use crate::loops::{Ising, IsingShell};
 use crate::pairs::PairModel;
 
-/// g. Stronger correlations are those of the unmixed or ordered state, not of the solution. The
-/// critical points of the cubic Ising lattices, where it is 0.25 to 0.33, do not depend on it.
+/// g. Stronger correlations are those of the unmixed or ordered state, not of the solution. At the
+/// Ising critical points they are 0.2 to 0.33, and η makes up for the choice of g there.
 const HIGHEST_CORRELATION: f64 = 0.5;
+/// η grows without bound as the correlation nears its limit, so it is held once 1 − (c/limit)² is this.
+const LEAST_ROOM: f64 = 0.25;
 /// The critical point is sought within this factor of the one that η = 1 gives.
 const SEARCH_FACTOR: f64 = 2.0;
 const BISECTIONS: usize = 16;
@@ -34,13 +37,16 @@ pub struct OrderTerm {
     pub loop_factor: f64,
     /// m.
     bonds: f64,
+    /// s², in eV².
+    repulsion: f64,
 }
 
 impl OrderTerm {
     /// The term for the mean-field free energy `random` of the random alloy.
     pub fn new(model: &PairModel<'_>, fitted: &Fitted<'_>, random: &FreeEnergy) -> Result<Self> {
         let bonds = effective_bonds(model, &fitted.space().equimolar());
-        let plain = Self { variance: Arc::new(model.variance()), loop_factor: 1.0, bonds };
+        let (variance, repulsion) = (Arc::new(model.variance()), repulsion(model));
+        let plain = Self { variance, loop_factor: 1.0, bonds, repulsion };
         // Fluctuations do not know whether the phases will stay coherent.
         let with = |term: &Self| random.chemical().with([Arc::new(term.clone()) as Arc<dyn Term>]);
         let Some(top) = fitted.top_of(&with(&plain))? else { return Ok(plain) };
@@ -52,10 +58,10 @@ impl OrderTerm {
 
         // Below its own transition the Ising model keeps the factor that it had there.
         let (low, high) = (guess / SEARCH_FACTOR, guess * SEARCH_FACTOR);
-        let transition = lowest_where(low, high, |t| loops.factor(t).is_some());
+        let transition = lowest_where(low, high, |t| loops.factor(t, repulsion).is_some());
         let bonds = effective_bonds(model, x);
         let at = |t: f64| {
-            let loop_factor = loops.factor(t.max(transition)).unwrap_or(1.0);
+            let loop_factor = loops.factor(t.max(transition), repulsion).unwrap_or(1.0);
             Self { loop_factor, bonds, ..plain.clone() }
         };
         let is_stable =
@@ -67,8 +73,13 @@ impl OrderTerm {
     fn of_variance(&self, variance: f64, t: f64) -> [f64; 3] {
         let (kt, eta, variance) = (BOLTZMANN * t, self.loop_factor, variance.max(0.0));
         let q = (eta / HIGHEST_CORRELATION).powi(2) / self.bonds;
-        let root = (kt * kt + q * variance).sqrt();
-        [-eta * variance / (kt + root), -0.5 * eta / root, 0.25 * eta * q / root.powi(3)]
+        let root = (kt * kt + q * variance + eta * eta * self.repulsion).sqrt();
+        let weight = -eta / (kt + root);
+        // The derivative of ln |weight| by P, and its own.
+        let decay = -0.5 * q / (root * (kt + root));
+        let bend = decay * (decay - 0.5 * q / (root * root));
+        let second = 2.0 * decay + variance * (decay * decay + bend);
+        [variance, 1.0 + variance * decay, second].map(|factor| weight * factor)
     }
 }
 
@@ -110,6 +121,19 @@ fn lowest_where(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64
         *if holds(middle) { &mut high } else { &mut low } = middle;
     }
     high
+}
+
+/// s² = 4W², averaged over the bonds by their share of P. Only those count that favour unlike
+/// neighbours (W < 0); for these, s gives the exact second virial coefficient at both high and low T.
+fn repulsion(model: &PairModel<'_>) -> f64 {
+    let (mut sum, mut total) = (0.0, 0.0);
+    for coupling in &model.couplings {
+        let bonds = model.lattice.bonds_per_site(&model.lattice.shells[coupling.shell]);
+        let (even, odd) = (coupling.energy[0], coupling.energy[1].abs());
+        sum += bonds * 4.0 * (even - odd).min(0.0).powi(4);
+        total += bonds * (even.abs() + odd).powi(2);
+    }
+    if total > 0.0 { sum / total } else { 0.0 }
 }
 
 /// m = (Σ J²)² / Σ J⁴ over the bonds of a site; J are the eigenvalues of W times the covariance
@@ -172,13 +196,13 @@ impl Loops {
     }
 
     /// The η at which the closed form has the Ising model's R = z K c, with the correlation
-    /// c = ηK / √(1 + (ηK/g)²). `None` below the model's transition.
-    fn factor(&self, t: f64) -> Option<f64> {
+    /// c = ηK / √(1 + (ηK/g)² + (ηs/kT)²). `None` below the model's transition.
+    fn factor(&self, t: f64, repulsion: f64) -> Option<f64> {
         let (beta, [second, fourth]) = ((BOLTZMANN * t).recip(), self.moments);
         let (neighbours, coupling) = (second * second / fourth, beta * (fourth / second).sqrt());
         let correlation = (self.ising.reaction(beta)? / (neighbours * coupling)).max(0.0);
-        let room = 1.0 - (correlation / HIGHEST_CORRELATION).powi(2);
-        // Near the limit η would grow without bound; 0.9 of it is reached only in chains and layers.
-        (room > 0.19).then(|| correlation / (coupling * room.sqrt()))
+        let room = 1.0
+            - correlation.powi(2) * (HIGHEST_CORRELATION.powi(-2) + repulsion * second / fourth);
+        (room > LEAST_ROOM).then(|| correlation / (coupling * room.sqrt()))
     }
 }
