@@ -106,7 +106,7 @@ fn run(
         lattice: Some(lattice.into()),
         ..SystemSpec::default()
     };
-    let steps = [
+    let steps: [&str; 6] = [
         &format!("pocc: {{{pocc}}}"),
         &format!("test-pairs: {{near: {near}, strain: {strain}}}"),
         "cumulants",
