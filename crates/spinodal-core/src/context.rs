@@ -122,6 +122,14 @@ impl Context {
         self.record().warnings.clone()
     }
 
+    pub fn notices(&self) -> Vec<String> {
+        self.record().notices.clone()
+    }
+
+    pub fn citations(&self) -> Vec<String> {
+        self.record().citations.clone()
+    }
+
     /// Tells the user once of a choice that was made for them.
     pub fn notice(&self, message: impl Into<String>) {
         let message = message.into();

@@ -7,6 +7,7 @@
 mod context;
 mod error;
 pub mod files;
+pub mod math;
 pub mod pipeline;
 mod potential;
 mod registry;

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize};
 
@@ -126,12 +127,22 @@ pub struct PluginEntry {
     pub construct: Arc<Constructor>,
 }
 
+impl PluginEntry {
+    /// The schema of the settings, complete in itself.
+    pub fn settings_schema(&self) -> Schema {
+        let inlined = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+        (self.schema)(&mut inlined.into_generator())
+    }
+}
+
 /// The plugins by name.
 #[derive(Clone, Default)]
 pub struct Registry {
     entries: BTreeMap<String, PluginEntry>,
     /// Names that two linked plugins claim; using one is an error, since link order would decide.
     contested: Vec<String>,
+    /// The libraries that plugins were loaded from, for a worker process to load too.
+    pub libraries: Vec<std::path::PathBuf>,
 }
 
 impl Registry {

@@ -255,6 +255,9 @@ pub struct CompositionRow {
     pub degeneracy_sum: f64,
     /// K₁, K₂, … in eV, eV², …; K₁ keeps the provider's zero.
     pub cumulants: Vec<f64>,
+    /// K₁ to K₆ of the tiles, however many the free energy uses, to show how they decay.
+    #[serde(default)]
+    pub leading_cumulants: Vec<f64>,
     pub self_interaction: f64,
     /// Å³.
     pub volume_per_atom: Option<f64>,

@@ -1,9 +1,10 @@
+use serde::{Deserialize, Serialize};
 use spinodal_crystal::{Composition, CompositionSpace, Formula, Parent, Species};
 
 use crate::{Error, Result};
 
 /// What the user said of the system. An ensemble that reads finished results may need none of it.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct SystemRequest {
     pub formula: Option<Formula>,
     /// A named lattice.
@@ -29,7 +30,7 @@ impl SystemRequest {
 }
 
 /// The solid solution under study.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct System {
     pub space: CompositionSpace,
     /// Unknown for a table that comes with no lattice. Its space equals `space`.

@@ -64,14 +64,14 @@ impl Tile {
 
 /// Marks a group whose tiles are independent draws by weight, in the order drawn. A tile's
 /// degeneracy is the number of draws that it stands for.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sample {
     /// Stop computing tiles once the standard error of K₁ is below this, in eV per site.
     pub target_error: Option<f64>,
 }
 
 /// The tiles of one composition.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TileGroup {
     pub x: Composition,
     pub tiles: Vec<Tile>,
@@ -97,6 +97,13 @@ impl TileGroup {
     /// K₁ = Σ g_i E_i / Σ g_i, in eV per site.
     pub fn mean_energy(&self) -> f64 {
         self.average(f64::INFINITY, |result| Some(result.energy)).unwrap_or(f64::NAN)
+    }
+
+    /// K₁ … K_order of a quantity under the degeneracies.
+    pub fn cumulants(&self, order: usize, quantity: impl Fn(&TileEnergy) -> f64) -> Vec<f64> {
+        let weighted: Vec<(f64, f64)> =
+            self.finished().map(|(tile, result)| (tile.degeneracy, quantity(result))).collect();
+        crate::math::cumulants(&weighted, order)
     }
 
     /// The standard error of K₁ from sampling, in eV per site; `None` for a complete group.
@@ -134,7 +141,7 @@ impl TileGroup {
 }
 
 /// All tiles of a system, by composition.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TileSet {
     pub system: System,
     pub groups: Vec<TileGroup>,

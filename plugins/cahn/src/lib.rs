@@ -114,7 +114,10 @@ impl Analysis for Cahn {
                  fit gives no positive gradient energy",
                 result.wavelength.len()
             );
-            context.warn("wavelength_undefined", message);
+            match 10 * undefined > result.wavelength.len() {
+                true => context.warn("wavelength_undefined", message),
+                false => context.notice(message),
+            }
         }
         Ok(())
     }

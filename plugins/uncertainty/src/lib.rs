@@ -145,10 +145,13 @@ impl Analysis for Uncertainty {
             .into_iter()
             .collect::<Result<_>>()?;
 
+        let estimate = Curve::both(solution, &named)?;
         let band = |limit: &dyn Fn(&Curve) -> Limit| {
             [0, 1].map(|curve| {
-                interval(draws.iter().map(|draw| limit(&draw[curve])).collect())
-                    .map(|ends| ends.map(Limit::temperature))
+                centred_interval(
+                    draws.iter().map(|draw| limit(&draw[curve])).collect(),
+                    limit(&estimate[curve]),
+                )
             })
         };
         let set_band = |point: &mut SpinodalPoint, limit: &dyn Fn(&Curve) -> Limit| {
@@ -165,11 +168,11 @@ impl Analysis for Uncertainty {
                 .enumerate()
                 .for_each(|(index, point)| set_band(point, &|curve| curve.limits[index]));
             for (j, label) in fitted.space().labels().into_iter().enumerate() {
-                let fractions = draws
+                let mut fractions: Vec<f64> = draws
                     .iter()
                     .filter_map(|[corrected, _]| Some(corrected.top.as_ref()?.x[j]))
                     .collect();
-                places.extend(interval(fractions).map(|ends| (label, ends)));
+                places.extend(interval(&mut fractions).map(|ends| (label, ends)));
             }
         }
         let [t, t_uncorrected] = band(&Curve::top_limit).map(Option::unwrap_or_default);
@@ -211,8 +214,19 @@ fn near_the_top<'a>(solution: &Solution<'a>, result: &RunResult) -> Solution<'a>
     solution
 }
 
-/// The order statistics between which one more draw falls with the probability [`LEVEL`].
-fn interval<T: Copy + PartialOrd>(mut draws: Vec<T>) -> Option<[T; 2]> {
+/// The interval of the draws, moved so that their median falls on the estimate. Noise lifts the
+/// highest of several rival maxima, in the data as in each draw, and must not count twice.
+fn centred_interval(mut draws: Vec<Limit>, estimate: Limit) -> Option<[Option<f64>; 2]> {
+    let ends = interval(&mut draws)?;
+    let bias = draws[draws.len() / 2]
+        .temperature()
+        .zip(estimate.temperature())
+        .map_or(0.0, |(median, estimate)| median - estimate);
+    Some(ends.map(|end| Some(end.temperature()? - bias)))
+}
+
+/// Sorts the draws, and gives the two between which one more would fall with the probability [`LEVEL`].
+fn interval<T: Copy + PartialOrd>(draws: &mut [T]) -> Option<[T; 2]> {
     draws.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
     let outside =
         (((draws.len() + 1) as f64 * 0.5 * (1.0 - LEVEL) + 1e-9) as usize).saturating_sub(1);

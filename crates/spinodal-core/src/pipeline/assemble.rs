@@ -10,6 +10,7 @@ use crate::result::{
 use crate::{Context, Fitted, Instability, Result, Solution, System};
 
 const MOST_PLOTTED_TILES: usize = 3000;
+const LEADING_CUMULANTS: usize = 6;
 const FINE_DIVISIONS: usize = 100;
 
 /// What the result says of the run that the solution does not know.
@@ -124,6 +125,7 @@ fn composition_rows(fitted: &Fitted<'_>, unmixed: &Unmixed<'_>) -> Vec<Compositi
                 .filter(|series| series.is_cumulant)
                 .map(|series| series.values[index])
                 .collect(),
+            leading_cumulants: group.cumulants(LEADING_CUMULANTS, |result| result.energy),
             self_interaction: point.self_interaction,
             volume_per_atom: point.volume,
             mixing_energy: series[0].values[index] - unmixed.energy(&group.x),

@@ -53,7 +53,9 @@ fn explain(cause: &str, path: &str) -> Error {
             )
         }
     };
-    error.in_setting(path)
+    // A loaded plugin reads its settings out of sight, so no path leads to its unknown key.
+    let unknown = quoted.first().filter(|_| path.is_empty() && cause.starts_with("unknown field"));
+    error.in_setting(unknown.unwrap_or(&path))
 }
 
 /// A fitter's setting: `auto`, one degree for all cumulants, or a list whose last entry also serves

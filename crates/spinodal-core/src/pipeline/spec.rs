@@ -23,6 +23,9 @@ pub struct PipelineSpec {
     /// The folder that relative paths start from; by default that of this file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub base: Option<PathBuf>,
+    /// Libraries with more plugins. Running the pipeline runs their code.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plugins: Vec<PathBuf>,
     /// Optional where the first step reads finished results.
     #[serde(default, skip_serializing_if = "is_default")]
     pub system: SystemSpec,
@@ -151,6 +154,7 @@ impl PipelineSpec {
         Self {
             version: PIPELINE_VERSION,
             base: None,
+            plugins: Vec::new(),
             system,
             solver,
             executor: None,

@@ -64,8 +64,12 @@ pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<(Value, Locations
         (budget.max_nodes, budget.max_aliases, budget.max_depth) =
             (MOST_NODES, MOST_ALIASES, DEEPEST_NESTING);
     }
-    let root: Node = serde_saphyr::from_str_with_options(text, options).map_err(|cause| {
+    let root: Node = serde_saphyr::from_str_with_options(&with_spaces(text), options).map_err(|cause| {
         let remedy = "check the indentation (spaces, not tabs) and the brackets, and quote text that holds `: ` or `#`";
+        let remedy = match cause.budget_breach().is_some() || cause.to_string().contains("limit") {
+            true => format!("keep within the limits: {MOST_NODES} values, {MOST_ALIASES} aliases, {DEEPEST_NESTING} levels"),
+            false => remedy.to_owned(),
+        };
         let error = Error::input(format!("this is not YAML that can be read: {cause}"), remedy);
         let (line, column) = cause.location().map(line_and_column).unzip();
         file.map_or(error.clone(), |file| error.at(Place { file: file.to_owned(), line, column }))
@@ -73,6 +77,19 @@ pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<(Value, Locations
     let mut locations = Locations { file: file.map(Path::to_owned), places: HashMap::new() };
     let value = root.into_value("", &mut locations);
     Ok((value, locations))
+}
+
+/// YAML forbids tabs in indentation. Where no line is indented with spaces they can only mean
+/// depth, so each becomes two spaces.
+fn with_spaces(text: &str) -> String {
+    if text.lines().any(|line| line.starts_with(' ') && !line.trim().is_empty()) {
+        return text.to_owned();
+    }
+    let indent = |line: &str| {
+        let rest = line.trim_start_matches('\t');
+        "  ".repeat(line.len() - rest.len()) + rest
+    };
+    text.split_inclusive('\n').map(indent).collect()
 }
 
 fn line_and_column(location: Location) -> (usize, usize) {

@@ -1,6 +1,7 @@
 //! The compositions at which T_sp is evaluated, and the search for its maximum.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use spinodal_crystal::{Composition, CompositionSpace};
 
 use crate::{FreeEnergy, Limit, Result, Solver};
@@ -24,7 +25,7 @@ pub struct Top {
 
 /// The evaluated compositions. For a binary they are the multiples of 0.025 within the range of the
 /// fitted ones; otherwise a lattice over the whole space, its binary edges and the equimolar point.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     pub points: Vec<Composition>,
     /// The lowest and the highest fitted value of each site fraction.

@@ -148,7 +148,8 @@ impl Fitted<'_> {
         Ok(fitted)
     }
 
-    pub(crate) fn contribute(&mut self, terms: Vec<Arc<dyn Term>>) {
+    /// Adds the terms of a contribution to the free energy.
+    pub fn contribute(&mut self, terms: Vec<Arc<dyn Term>>) {
         self.free_energy = self.free_energy.with(terms.iter().cloned());
         self.contributions.extend(terms);
     }

@@ -1,3 +1,4 @@
+use serde::{Deserialize, Serialize};
 use spinodal_crystal::Composition;
 
 use crate::{TileSet, Weight};
@@ -16,7 +17,7 @@ pub struct Series {
 }
 
 /// The ensemble averages at one composition.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     pub x: Composition,
     pub in_fit: bool,
