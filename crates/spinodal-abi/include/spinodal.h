@@ -1,0 +1,140 @@
+/* The interface of plugins that spinodal loads at run time. Units are eV, Å and K.
+ *
+ * A library exports the two functions at the end. Strings are UTF-8 and, like arrays, valid only
+ * during the call. Every function may be called from several threads at once, and none may unwind.
+ * docs/plugins.md describes the JSON.
+ */
+#ifndef SPINODAL_H
+#define SPINODAL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SPINODAL_ABI_VERSION 1
+
+/* What functions return. Send a SPINODAL_ERROR text before any other status than SPINODAL_OK. */
+enum { SPINODAL_OK = 0, SPINODAL_FAILURE = 1, SPINODAL_BAD_INPUT = 2, SPINODAL_WAITING = 3 };
+
+/* f(x, T): a term of the free energy, a fitted surface (T unused) or a weight (x unused).
+ * x holds all n site fractions, and derivatives treat them as independent. `gradient` (n) and
+ * `hessian` (n × n) are NULL when not wanted. Whoever receives a function releases it. */
+typedef struct spinodal_function {
+    void *data;
+    void (*release)(void *data); /* may be NULL */
+    const char *name;            /* lives until release */
+    int32_t modulations_only;    /* 1 for a term that, like coherency, has no part in equilibria */
+    int32_t (*evaluate)(void *data, const double *x, size_t n, double t,
+                        double *value, double *gradient, double *hessian);
+} spinodal_function;
+
+enum {
+    SPINODAL_ERROR = 0,   /* what went wrong */
+    SPINODAL_REMEDY = 1,  /* what to do about it */
+    SPINODAL_SETTING = 2, /* the key at fault */
+    SPINODAL_WARNING = 3, /* "code: message" */
+    SPINODAL_NOTICE = 4,
+    SPINODAL_CITATION = 5,
+    SPINODAL_JSON = 6     /* the answer, where it is JSON */
+};
+
+/* Takes the answer to one call. Use it only during that call, and from its thread. */
+typedef struct spinodal_reply {
+    void *data;
+    const char *base; /* the folder that relative paths in the settings start from */
+    void (*text)(void *data, int32_t kind, const char *text);
+    void (*numbers)(void *data, const double *numbers, size_t count);
+    void (*function)(void *data, spinodal_function function);
+} spinodal_reply;
+
+/* An interatomic potential. `cell` has one lattice vector after another; positions and forces are
+ * Cartesian, x y z for each atom; `stress` is 3 × 3, (1/V) dE/dε, with tension positive. The
+ * outputs arrive zeroed. Results are cached by the library's checksum, the settings and
+ * `fingerprint`, so put there whatever else decides them, such as a parameter file's checksum. */
+typedef struct spinodal_potential {
+    void *data;
+    void (*release)(void *data); /* may be NULL */
+    const char *fingerprint;     /* may be NULL; lives until release */
+    int32_t (*covers)(void *data, int32_t atomic_number);
+    int32_t (*evaluate)(void *data, size_t atoms, const int32_t *atomic_numbers, const double *cell,
+                        const double *positions, double *energy, double *forces, double *stress,
+                        const spinodal_reply *reply);
+} spinodal_potential;
+
+struct spinodal_step;
+
+/* The uncorrected free energy. To keep one of `functions` beyond the call, copy it and set the
+ * `release` of the original to NULL. */
+typedef struct spinodal_fitted {
+    const char *tiles;                  /* JSON */
+    const char *statistics;             /* JSON */
+    const struct spinodal_step *method; /* the pipeline's model and fitter */
+    size_t series;                      /* the first is the mean energy */
+    size_t contributions;
+    spinodal_function *functions;       /* each series' weight, each series' fit, the contributions */
+    int32_t revising;                   /* 1 when only statistics or degrees differ from the first call */
+} spinodal_fitted;
+
+/* A plugin with its settings. It arrives zeroed: fill in the functions of your role. */
+typedef struct spinodal_step {
+    void *data;
+    void (*release)(void *data);
+    /* Optional: refuses the system (JSON) before any work. */
+    int32_t (*check)(void *data, const char *request, const spinodal_reply *reply);
+
+    /* SPINODAL_POTENTIAL, and optional for SPINODAL_ENERGY_PROVIDER: fills in `potential`. */
+    int32_t (*potential)(void *data, const int32_t *atomic_numbers, size_t count,
+                         spinodal_potential *potential, const spinodal_reply *reply);
+    /* Optional for both: replies with the JSON {name, description, trust}. */
+    int32_t (*source)(void *data, const char *system, const spinodal_reply *reply);
+    /* SPINODAL_ENERGY_PROVIDER: replies with a JSON list of one state for each tile. */
+    int32_t (*energies)(void *data, const char *system, const char *tiles, const spinodal_reply *reply);
+    int32_t allows_missing;
+
+    /* SPINODAL_FREE_ENERGY_MODEL: replies, for each series, with its numbers (one a composition)
+     * and its weight. They count as K1, K2, … unless a JSON list of {order, is_cumulant} follows. */
+    int32_t (*series)(void *data, const char *tiles, const spinodal_reply *reply);
+
+    /* SPINODAL_FITTER: replies with `orders` numbers for each choice of degrees, the best first. */
+    int32_t (*degrees)(void *data, const char *space, size_t orders, const spinodal_reply *reply);
+    /* Replies with the count of coefficients as one number and, unless `values` is NULL, the surface.
+     * `x` has `points` rows of `fractions` site fractions. */
+    int32_t (*fit)(void *data, const char *space, const double *x, size_t points, size_t fractions,
+                   size_t degree, const double *values, const spinodal_reply *reply);
+    int32_t end_members; /* in the fit: 0 never, 1 always, 2 if needed */
+
+    /* SPINODAL_CORRECTION: replies with the terms to add, and optionally the JSON {chi_mix, remark}. */
+    int32_t (*correct)(void *data, const spinodal_fitted *fitted, const spinodal_reply *reply);
+    double t_pocc; /* 0 leaves the default */
+} spinodal_step;
+
+enum {
+    SPINODAL_POTENTIAL = 0, /* an energy provider whose tiles spinodal relaxes */
+    SPINODAL_ENERGY_PROVIDER = 1,
+    SPINODAL_FREE_ENERGY_MODEL = 2,
+    SPINODAL_FITTER = 3,
+    SPINODAL_CORRECTION = 4
+};
+
+/* Lives as long as the library, which is never unloaded. */
+typedef struct spinodal_plugin {
+    const char *name;
+    const char *description;
+    int32_t role;
+    const char *schema; /* of the settings: a JSON Schema without references */
+    const void *data;
+    int32_t (*create)(const void *data, const char *settings, spinodal_step *step, const spinodal_reply *reply);
+} spinodal_plugin;
+
+/* Returns SPINODAL_ABI_VERSION. */
+uint32_t spinodal_abi_version(void);
+/* The plugins of the library, from index 0; NULL after the last. */
+const spinodal_plugin *spinodal_plugin_at(size_t index);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,180 @@
+//! Loading a library of plugins.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use libloading::Library;
+use schemars::Schema;
+use schemars::generate::SchemaSettings;
+use serde::de::Error as _;
+use serde_json::{Map, Value};
+use spinodal_core::files::sha256_of_file;
+use spinodal_core::result::Checksum;
+use spinodal_core::{Error, PluginEntry, Registry, Result, Role, Step};
+
+use crate::ffi::{self, ABI_VERSION};
+use crate::import::{Foreign, Origin, lacks};
+use crate::reply::{ASK_AUTHOR, c_text, call, from_json, rust_text};
+use crate::{RelaxationKeys, RelaxedBy};
+
+/// A table that has not ended by here never will.
+const MOST_PLUGINS: usize = 1000;
+const RELAXATION_KEYS: [&str; 4] = ["relax", "fmax", "max_steps", "missing"];
+
+/// Adds the plugins of the library at `path` to `registry`. This runs the library's code, so call
+/// it only for a file that the user has named.
+pub fn load(path: &Path, registry: &mut Registry) -> Result<()> {
+    let library = Checksum {
+        name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        sha256: sha256_of_file(path)?,
+    };
+    // With a bare file name the system would search its own folders.
+    let absolute = path.canonicalize().map_err(|cause| Error::reading(path, &cause))?;
+    if !registry.libraries.contains(&absolute) {
+        let add = |plugin| registry.add(entry(plugin, &library)?);
+        table(&absolute)
+            .and_then(|plugins| plugins.into_iter().try_for_each(add))
+            .map_err(|error| error.in_file(path))?;
+        registry.libraries.push(absolute);
+    }
+    Ok(())
+}
+
+fn table(path: &Path) -> Result<Vec<&'static ffi::Plugin>> {
+    // SAFETY: the user has asked for this library's code to run.
+    let library = unsafe { Library::new(path) }.map_err(|cause| {
+        let reason =
+            std::error::Error::source(&cause).map_or(cause.to_string(), ToString::to_string);
+        Error::input(
+            format!("cannot load this as a library: {reason}"),
+            "name a shared library that was built for this machine",
+        )
+    })?;
+    // Never unloaded: steps, terms and thread-local destructors point into it.
+    let library: &'static Library = Box::leak(Box::new(library));
+    let missing = |symbol: &str| {
+        let remedy =
+            "export it as spinodal.h declares it; in Rust, add `spinodal_abi::export_plugins!();`";
+        Error::input(format!("the library has no symbol `{symbol}`"), remedy)
+    };
+    // SAFETY: every version of the header gives this symbol this type.
+    let version = unsafe { library.get::<extern "C" fn() -> u32>("spinodal_abi_version") }
+        .map_err(|_| missing("spinodal_abi_version"))?();
+    if version != ABI_VERSION {
+        let message = format!(
+            "the library was built for version {version} of the plugin interface, and this is version {ABI_VERSION}"
+        );
+        return Err(Error::input(
+            message,
+            "build it again with the spinodal.h or the spinodal-abi of this release",
+        ));
+    }
+    // SAFETY: this version of the header gives the symbol this type, and its entries the life of the library.
+    let plugin_at = unsafe {
+        library.get::<extern "C" fn(usize) -> Option<&'static ffi::Plugin>>("spinodal_plugin_at")
+    };
+    let plugin_at = plugin_at.map_err(|_| missing("spinodal_plugin_at"))?;
+    let plugins: Vec<&ffi::Plugin> =
+        (0..MOST_PLUGINS).map_while(|index| plugin_at(index)).collect();
+    match plugins.is_empty() {
+        true => Err(Error::input(
+            "the library holds no plugin",
+            "in Rust, register one with `spinodal_core::register!`",
+        )),
+        false => Ok(plugins),
+    }
+}
+
+fn entry(plugin: &'static ffi::Plugin, library: &Checksum) -> Result<PluginEntry> {
+    // SAFETY: the header makes these C strings.
+    let [name, description, schema] = [plugin.name, plugin.description, plugin.schema]
+        .map(|text| unsafe { rust_text(text) }.into_owned());
+    if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
+        return Err(Error::input(
+            format!("a plugin is named `{name}`"),
+            "name it with letters, digits, - and _",
+        ));
+    }
+    let role = match plugin.role {
+        ffi::POTENTIAL | ffi::ENERGY_PROVIDER => Role::EnergyProvider,
+        ffi::FREE_ENERGY_MODEL => Role::FreeEnergyModel,
+        ffi::FITTER => Role::Fitter,
+        ffi::CORRECTION => Role::Correction,
+        _ => {
+            let remedy = "only energy providers, free-energy models, fitters and corrections can be loaded; link other plugins";
+            return Err(Error::input(
+                format!("the role of `{name}` cannot be loaded at run time"),
+                remedy,
+            ));
+        }
+    };
+    let mut schema: Map<String, Value> = from_json(if schema.is_empty() { "{}" } else { &schema })?;
+    if plugin.role == ffi::POTENTIAL {
+        let shared = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+        let shared = shared.into_generator().into_root_schema_for::<RelaxationKeys>().to_value();
+        let properties =
+            schema.entry("properties").or_insert_with(|| Map::new().into()).as_object_mut();
+        let properties = properties.ok_or_else(|| {
+            Error::input(format!("the schema of `{name}` is malformed"), ASK_AUTHOR)
+        })?;
+        properties
+            .extend(RELAXATION_KEYS.map(|key| (key.to_owned(), shared["properties"][key].clone())));
+    }
+    let known_keys = schema
+        .get("properties")
+        .and_then(Value::as_object)
+        .map(|keys| keys.keys().cloned().collect::<Vec<_>>());
+    let known_keys = known_keys.filter(|_| {
+        schema.get("additionalProperties") == Some(&false.into()) && plugin.role == ffi::POTENTIAL
+    });
+    let origin =
+        Origin { name: name.clone(), description: description.clone(), library: library.clone() };
+    Ok(PluginEntry {
+        name,
+        role,
+        description,
+        schema: Arc::new(move |_| Schema::from(schema.clone())),
+        construct: Arc::new(move |settings| {
+            let settings: Map<String, Value> = erased_serde::deserialize(settings)?;
+            if let Some(known) = &known_keys
+                && let Some(unknown) = settings.keys().find(|key| !known.contains(key))
+            {
+                return Err(erased_serde::Error::custom(format!(
+                    "unknown field `{unknown}`, expected `{}`",
+                    known.join("`, `")
+                )));
+            }
+            create(plugin, origin.clone(), settings)
+        }),
+    })
+}
+
+fn create(
+    plugin: &ffi::Plugin,
+    origin: Origin,
+    settings: Map<String, Value>,
+) -> Result<Step, erased_serde::Error> {
+    let is_ours = |(key, _): &(String, Value)| {
+        plugin.role == ffi::POTENTIAL && RELAXATION_KEYS.contains(&key.as_str())
+    };
+    let (relaxation, own): (Map<String, Value>, Map<String, Value>) =
+        settings.into_iter().partition(is_ours);
+    let (own, mut step) = (Value::Object(own).to_string(), ffi::Step::default());
+    let created = plugin.create.ok_or_else(|| lacks(&origin.name, "create")).and_then(|create| {
+        // SAFETY: the arguments are as the header describes them.
+        call(None, |reply| unsafe { create(plugin.data, c_text(&own).as_ptr(), &mut step, reply) })
+    });
+    created.map_err(|error| erased_serde::Error::custom(error.message))?;
+    let foreign = Foreign::new(step, Some(origin), own);
+    Ok(match plugin.role {
+        ffi::POTENTIAL => {
+            let keys =
+                serde_json::from_value(relaxation.into()).map_err(erased_serde::Error::custom)?;
+            Step::EnergyProvider(Box::new(RelaxedBy { provider: foreign, keys }))
+        }
+        ffi::ENERGY_PROVIDER => Step::EnergyProvider(Box::new(foreign)),
+        ffi::FREE_ENERGY_MODEL => Step::FreeEnergyModel(Box::new(foreign)),
+        ffi::FITTER => Step::Fitter(Box::new(foreign)),
+        _ => Step::Correction(Box::new(foreign)),
+    })
+}
