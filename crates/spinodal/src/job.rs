@@ -1,9 +1,11 @@
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::json;
 use spinodal_core::pipeline::{Pipeline, PipelineSpec, RunOutput, SystemSpec};
 use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileSet};
 use spinodal_crystal::CompositionSpace;
+use spinodal_formats::Format;
 
 use crate::{Recipe, presets, spread, system};
 
@@ -61,14 +63,28 @@ impl Job {
         Ok(Self { read: Some((system, step, tiles)), ..job })
     }
 
+    /// A pipeline file as it stands. Reading it loads none of its `plugins`; all else does.
+    pub fn read(path: &Path) -> Result<Self> {
+        let spec = PipelineSpec::from_yaml(&spinodal_formats::input::read_text(path)?, path)?;
+        Ok(Self::new(spec, path.parent().unwrap_or(Path::new(""))))
+    }
+
     /// A pipeline file, changed by `recipe`.
     pub fn from_file(path: &Path, recipe: &Recipe, context: &Context) -> Result<Self> {
-        let spec = PipelineSpec::from_yaml(&spinodal_formats::input::read_text(path)?, path)?;
-        let mut job = Self::new(spec, path.parent().unwrap_or(Path::new("")));
-        let context = job.context(context);
+        let mut job = Self::read(path)?;
+        job.spec.plugins.extend(context.registry.libraries.iter().cloned());
+        let context = job.context(context)?;
         let space = system::request(&job.spec, &context.muted())?.space();
         recipe.apply(&mut job.spec, space.as_ref(), &context)?;
         Ok(job)
+    }
+
+    /// The composition space, where it is known before the run.
+    pub fn space(&self, context: &Context) -> Result<Option<CompositionSpace>> {
+        match &self.read {
+            Some((_, _, tiles)) => Ok(Some(tiles.system.space.clone())),
+            None => Ok(system::request(&self.spec, &self.context(&context.muted())?)?.space()),
+        }
     }
 
     fn completed(
@@ -77,20 +93,25 @@ impl Job {
         recipe: &Recipe,
         context: &Context,
     ) -> Result<Self> {
+        spec.plugins = context.registry.libraries.clone();
         spec.steps.extend(presets::paper_steps(space));
         recipe.apply(&mut spec, Some(space), context)?;
         Ok(Self::new(spec, &context.base))
     }
 
-    fn context(&self, context: &Context) -> Context {
+    fn context(&self, context: &Context) -> Result<Context> {
         let mut context = context.clone();
         (context.base, context.executor) = (self.base.clone(), self.spec.executor.clone());
-        context
+        for (index, library) in self.spec.plugins.iter().enumerate() {
+            spinodal_abi::load(&self.base.join(library), Arc::make_mut(&mut context.registry))
+                .map_err(|error| self.spec.locate(&format!("plugins.{index}"), error))?;
+        }
+        Ok(context)
     }
 
     /// Checks the whole pipeline, and computes nothing.
     pub fn check(&self, context: &Context) -> Result<()> {
-        self.checked(&self.context(context)).map(|_| ())
+        self.checked(&self.context(context)?).map(|_| ())
     }
 
     fn checked(&self, context: &Context) -> Result<(Pipeline, SystemRequest)> {
@@ -106,7 +127,7 @@ impl Job {
 
     /// Runs the pipeline. [`crate::output::save`] writes the files.
     pub fn run(&mut self, context: &Context) -> Result<RunOutput> {
-        let context = &self.context(context);
+        let context = &self.context(context)?;
         let (pipeline, mut request) = self.checked(context)?;
         if pipeline.needs_parent() && request.parent.is_none() {
             request.parent =
@@ -129,5 +150,19 @@ impl Job {
 /// The plugin that reads `path`.
 fn reader_for(path: &Path) -> Result<&'static str> {
     let metadata = path.metadata().map_err(|cause| Error::reading(path, &cause))?;
-    Ok(if metadata.is_dir() { "aflow" } else { "table" })
+    if metadata.is_dir() {
+        return Ok(if spinodal_aflow::holds_runs(path) { "aflow" } else { "cells" });
+    }
+    match spinodal_formats::detect(path)? {
+        None | Some(Format::Table) => Ok("table"),
+        Some(Format::ExtendedXyz) => Ok("cells"),
+        Some(other) => {
+            let remedy = "give an energy table, an extended XYZ file or the folder of all runs; `spinodal predict` takes a structure";
+            Err(Error::input(
+                format!("one {} file does not hold the energies of a set of tiles", other.name()),
+                remedy,
+            )
+            .in_file(path))
+        }
+    }
 }

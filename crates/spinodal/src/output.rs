@@ -106,14 +106,34 @@ impl OutputFolder {
             .zip(files)
             .map(|(path, file)| StagedFile::new(path, &file.contents))
             .collect::<Result<_>>()?;
-        for file in files {
-            self.manifest.files.entry(file.name.clone()).or_default().push(sha256(&file.contents));
+        let checksums =
+            files.iter().map(|file| (file.name.as_str(), sha256(&file.contents))).collect();
+        self.replace(checksums, || staged.into_iter().try_for_each(StagedFile::commit))
+    }
+
+    /// Moves a finished temporary file of this folder into place, for files too large for memory.
+    pub fn adopt(&mut self, name: &str, temporary: tempfile::TempPath) -> Result<()> {
+        self.check_free(name)?;
+        let (file, checksum) = (self.path.join(name), sha256_of_file(&temporary)?);
+        self.replace([(name, checksum)].to_vec(), || {
+            temporary.persist(&file).map_err(|failed| Error::writing(&file, &failed.error))
+        })
+    }
+
+    /// Whenever this is cut short, the manifest owns both the old files and the new ones.
+    fn replace(
+        &mut self,
+        checksums: Vec<(&str, String)>,
+        commit: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        for (name, checksum) in &checksums {
+            self.manifest.files.entry((*name).to_owned()).or_default().push(checksum.clone());
         }
         self.save_manifest()?;
-        staged.into_iter().try_for_each(StagedFile::commit)?;
-        for file in files {
-            self.manifest.files.insert(file.name.clone(), vec![sha256(&file.contents)]);
-        }
+        commit()?;
+        self.manifest.files.extend(
+            checksums.into_iter().map(|(name, checksum)| (name.to_owned(), vec![checksum])),
+        );
         self.save_manifest()
     }
 
@@ -189,7 +209,7 @@ pub fn save(
     spec.base = std::path::absolute(job.base.join(".")).ok();
     let mut files = spinodal_report::files(&output.result, report)?;
     files.extend(output.attachments.iter().cloned());
-    files.push(text(TILES_FILE, String::new()));
+    files.push(text(TILES_FILE, spinodal_formats::table::tiles_csv(&output.tiles)));
     files.push(text(PIPELINE_FILE, spec.to_yaml()?));
     // Last, so that a result.json vouches for the files beside it.
     files.push(text(RESULT_FILE, to_json(&output.result)?));

@@ -72,7 +72,7 @@ enum Command {
 
 /// Runs the tool on `arguments`, the first of which is the program's name, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = match Cli::try_parse_from(arguments) {
+    let mut cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(usage) => {
             // Nothing more can be said if the terminal is gone.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spinodal_core::pipeline::SystemSpec;
-use spinodal_core::{Context, Error, Result};
+use spinodal_core::{Context, Error, Registry, Result};
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use super::terminal::Terminal;
@@ -13,7 +13,7 @@ use crate::{Preset, Recipe};
 
 const MOST_THREADS: usize = 4096;
 
-#[derive(Debug, Clone, clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Global {
     /// The folder for the results [default: spinodal-out/NAME]
@@ -49,11 +49,20 @@ pub struct Global {
     /// Log each step with its time
     #[arg(long, short, global = true)]
     pub verbose: bool,
+    /// Load a library of plugins, which runs its code
+    #[arg(long, global = true, value_name = "FILE")]
+    pub plugin: Vec<PathBuf>,
+    /// The linked plugins and those of `--plugin`, once [`Self::start`] has loaded them.
+    #[arg(skip)]
+    registry: Arc<Registry>,
 }
 
 impl Global {
-    /// Sets up threads and logging. A second call in one process keeps those of the first.
-    pub fn start(&self) -> Result<()> {
+    /// Sets up plugins, threads and logging. A second call in one process keeps the first threads and logging.
+    pub fn start(&mut self) -> Result<()> {
+        let mut registry = Registry::linked();
+        self.plugin.iter().try_for_each(|library| spinodal_abi::load(library, &mut registry))?;
+        self.registry = Arc::new(registry);
         if let Some(threads) = self.threads.map(NonZeroUsize::get) {
             if threads > MOST_THREADS {
                 return Err(Error::input(
@@ -86,6 +95,7 @@ impl Global {
         context.out =
             self.out.clone().unwrap_or_else(|| Path::new("spinodal-out").join(folder_name(name)));
         context.cache = cache.filter(|_| !self.no_cache);
+        context.registry = self.registry.clone();
         context.observer = Arc::new(Terminal);
         context
     }

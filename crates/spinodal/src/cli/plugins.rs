@@ -1,6 +1,5 @@
 //! `plugins` and `schema`: what a pipeline can say.
 
-use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 use spinodal_core::{PluginEntry, Registry, Result, pipeline};
 
@@ -39,7 +38,7 @@ pub fn schema(args: &SchemaArgs, global: &Global) -> Result<()> {
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let registry = global.context("").registry;
-    let as_json = |entry: &PluginEntry| json!({ "name": entry.name, "role": entry.role, "description": entry.description, "settings": settings(entry) });
+    let as_json = |entry: &PluginEntry| json!({ "name": entry.name, "role": entry.role, "description": entry.description, "settings": entry.settings_schema().to_value() });
     match (&args.name, global.json) {
         (Some(name), true) => print_json(&as_json(registry.get(name)?)),
         (Some(name), false) => describe(registry.get(name)?),
@@ -56,17 +55,9 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     }
 }
 
-/// The schema of a plugin's settings, complete in itself.
-fn settings(entry: &PluginEntry) -> Value {
-    let mut generator = SchemaSettings::draft07()
-        .with(|settings| settings.inline_subschemas = true)
-        .into_generator();
-    (entry.schema)(&mut generator).to_value()
-}
-
 fn describe(entry: &PluginEntry) -> Result<()> {
     print(&format!("{} ({}): {}\n", entry.name, entry.role, entry.description))?;
-    let schema = settings(entry);
+    let schema = entry.settings_schema().to_value();
     let row = |(key, setting): (&String, &Value)| {
         let mut text = setting["description"].as_str().unwrap_or_default().replace('\n', " ");
         let choices = named_values(setting);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use spinodal_core::pipeline::SystemSpec;
+use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal_core::result::RunResult;
 use spinodal_core::{Context, Result};
 
@@ -48,6 +48,9 @@ pub struct RunArgs {
 
 #[derive(clap::Args)]
 pub struct CheckArgs {
+    /// Load the libraries that the file names under `plugins`, which runs their code
+    #[arg(long)]
+    allow_plugins: bool,
     /// A pipeline file
     file: PathBuf,
 }
@@ -104,6 +107,17 @@ pub fn run(args: &RunArgs, global: &Global) -> Result<()> {
 
 pub fn check(args: &CheckArgs, global: &Global) -> Result<()> {
     let context = global.context(&stem(&args.file));
+    let unloaded = Job::read(&args.file)?;
+    let is_loaded = |library: &PathBuf| {
+        unloaded
+            .base
+            .join(library)
+            .canonicalize()
+            .is_ok_and(|path| context.registry.libraries.contains(&path))
+    };
+    if !args.allow_plugins && !unloaded.spec.plugins.iter().all(is_loaded) {
+        return check_without_plugins(&unloaded.spec, global, &context);
+    }
     let job = Job::from_file(&args.file, &global.recipe(&EnergyArgs::default()), &context)?;
     job.check(&context)?;
     let steps: Vec<&str> = job.spec.steps.iter().map(|step| step.name.as_str()).collect();
@@ -112,6 +126,27 @@ pub fn check(args: &CheckArgs, global: &Global) -> Result<()> {
         false => {
             print(&format!("{} is ready to run: {}\n", args.file.display(), steps.join(" → ")))
         }
+    }
+}
+
+/// Checks the settings of the steps that are known, and says what is left.
+fn check_without_plugins(spec: &PipelineSpec, global: &Global, context: &Context) -> Result<()> {
+    let (known, unknown): (Vec<_>, Vec<_>) =
+        spec.steps.iter().partition(|step| context.registry.get(&step.name).is_ok());
+    for step in known {
+        context.build(step).map_err(|error| spec.locate(&format!("steps.{}", step.name), error))?;
+    }
+    let unchecked: Vec<&str> = unknown.iter().map(|step| step.name.as_str()).collect();
+    context.warn(
+        "plugins_not_loaded",
+        "the libraries under `plugins` were not loaded; if you trust them, add `--allow-plugins`",
+    );
+    match global.json {
+        true => print_json(&json!({ "valid": null, "unchecked": unchecked })),
+        false => print(&format!(
+            "Checked in part only. Not checked: the order, the system, and the steps {}\n",
+            unchecked.join(", ")
+        )),
     }
 }
 

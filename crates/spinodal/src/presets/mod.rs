@@ -31,10 +31,7 @@ impl Preset {
             Self::Paper => Ok(()),
             Self::Aflow => {
                 spec.solver.roots = RootRule::SignChange;
-                spec.step("dvc")
-                    .is_some()
-                    .then(|| spec.set("dvc.stop_at_hole=true"))
-                    .unwrap_or(Ok(()))
+                if spec.step("dvc").is_some() { spec.set("dvc.stop_at_hole=true") } else { Ok(()) }
             }
             Self::Accurate => accurate::apply(spec, space, context),
         }
