@@ -1,11 +1,18 @@
 //! End-to-end tests through the binary.
 
 mod atomistic;
+mod bad_input;
 mod beyond;
+mod binodal;
 mod cells;
+mod exact;
 mod formats;
 mod jobs;
+mod models;
 mod nequix;
+mod outputs;
+mod reference;
 mod report;
 mod support;
 mod tiles;
+mod uncertainty;
