@@ -3,6 +3,7 @@
 mod placing;
 mod reading;
 mod selection;
+mod slips;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -106,6 +107,7 @@ impl Ensemble for Cells {
 
         let mut tiles = TileSet::new(System::on(parent), groups);
         tiles.settle_missing(self.missing, "cells", context)?;
+        spinodal_formats::table::check_magnitudes(&tiles, context).map_err(in_file)?;
         tiles.settle_outliers(self.outliers, context);
         let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
         tiles.source = Some(EnergySource {

@@ -9,6 +9,7 @@ use spinodal_crystal::supercell::{MOST_SITES, TileKey};
 use spinodal_crystal::{Composition, Formula, LATTICES, Parent};
 
 use crate::reading::Cell;
+use crate::slips::{self, History};
 use crate::{Cells, OffLattice, system};
 
 /// Volumes per site within this share of each other belong to unrelaxed cells.
@@ -42,11 +43,22 @@ pub fn place(
     let (mapper, progress) = (Mapper::new(parent), context.progress("mapping cells", cells.len()));
     let of_cell = |cell: &Cell| {
         context.check_interrupt()?;
-        let placed = settings.place(&mapper, cell);
+        // A tile is what it started as, even if it slipped into another.
+        let first = cell.initial.as_ref().and_then(|initial| mapper.map(initial));
+        let history = History {
+            first: first.filter(|first| settings.departure(first).is_none()),
+            last: mapper.map(&cell.structure),
+        };
         progress.advance(1);
-        Ok(placed)
+        Ok(history)
     };
-    let placed: Vec<Option<Placed>> = cells.par_iter().map(of_cell).collect::<Result<_>>()?;
+    let mut histories: Vec<History<'_>> = cells.par_iter().map(of_cell).collect::<Result<_>>()?;
+    slips::trace(&mapper, cells, &mut histories);
+    let placed: Vec<Option<Placed>> = cells
+        .par_iter()
+        .zip(histories)
+        .map(|(cell, history)| settings.place(cell, history))
+        .collect();
     let sound = placed.iter().flatten().filter(|placed| !placed.is_guess).count();
     if 2 * sound < cells.len() {
         return Err(wrong_parent(parent, cells, cells.len() - sound));
@@ -66,11 +78,7 @@ pub fn place(
 }
 
 impl Cells {
-    fn place(&self, mapper: &Mapper<'_>, cell: &Cell) -> Option<Placed> {
-        let last = mapper.map(&cell.structure);
-        let first = cell.initial.as_ref().and_then(|initial| mapper.map(initial));
-        // A tile is what it started as, even if it slipped into another.
-        let first = first.filter(|first| self.departure(first).is_none());
+    fn place(&self, cell: &Cell, History { first, last }: History<'_>) -> Option<Placed> {
         let origin = first.as_ref().or(last.as_ref())?;
         let arrangement = origin.arrangement.primitive();
         let identity = arrangement.identity();
@@ -78,7 +86,7 @@ impl Cells {
             Some(last) => self.departure(last).or_else(|| {
                 let slipped =
                     first.is_some() && last.arrangement.primitive().identity() != identity;
-                slipped.then(|| "it became another tile".to_owned())
+                slipped.then(|| "it slipped into another tile".to_owned())
             }),
             None => Some("it no longer fits the lattice".to_owned()),
         };

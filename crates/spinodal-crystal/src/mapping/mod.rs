@@ -20,7 +20,9 @@ use crate::{Parent, Species, Structure};
 use lattice::{Deformation, LatticeSearch};
 
 /// The search widens through these principal logarithmic strains until nothing better can follow.
-const STRAIN_STAGES: [f64; 6] = [0.005, 0.03, 0.06, 0.11, 0.2, 0.32];
+const STRAIN_STAGES: [f64; 6] = [0.005, 0.03, 0.06, 0.11, 0.2, 0.36];
+/// A relaxation turns a cell by less than this, in radians, as the stress has no torque.
+const MOST_TURN: f64 = 0.1;
 /// Misfits this close are equal.
 const SAME_MISFIT: f64 = 1e-10;
 
@@ -70,6 +72,24 @@ impl<'a> Mapper<'a> {
     /// The best mapping, or `None` if the atoms fit no superlattice at any moderate strain. Empty
     /// sites may be listed as `Va`, all of them, or left out.
     pub fn map(&self, structure: &Structure) -> Option<Mapping<'a>> {
+        self.search(structure, None)
+    }
+
+    /// The best of the mappings whose rotation [is aligned](Self::is_aligned) with `frame`.
+    pub fn map_in_frame(&self, structure: &Structure, frame: &Matrix3<f64>) -> Option<Mapping<'a>> {
+        self.search(structure, Some(frame))
+    }
+
+    /// Whether two rotations differ by little more than a symmetry of the parent, or an inversion.
+    pub fn is_aligned(&self, rotation: &Matrix3<f64>, frame: &Matrix3<f64>) -> bool {
+        let between = frame.tr_mul(rotation);
+        // The trace of a rotation by θ is 1 + 2 cos θ.
+        self.rotations
+            .iter()
+            .any(|symmetry| symmetry.dot(&between).abs() > 1.0 + 2.0 * MOST_TURN.cos())
+    }
+
+    fn search(&self, structure: &Structure, frame: Option<&Matrix3<f64>>) -> Option<Mapping<'a>> {
         if !structure.volume().is_normal() {
             return None;
         }
@@ -98,7 +118,8 @@ impl<'a> Mapper<'a> {
                     if is_hopeless(&best, deformation.mean_square()) {
                         break;
                     }
-                    if let Some(mapping) = self.place(&structure, &matrix, &deformation)
+                    if frame.is_none_or(|frame| self.is_aligned(&deformation.rotation(), frame))
+                        && let Some(mapping) = self.place(&structure, &matrix, &deformation)
                         && !is_hopeless(&best, mapping.misfit)
                     {
                         best = Some((penalty + mapping.misfit, mapping));
