@@ -1,7 +1,7 @@
 //! The contents of a cell as a formula: `Ti3Zr7C10`, `Ti3 Zr7 C10`, `Ba2(TiZr)O6`, `Cu₃Ni`.
 
 use spinodal_core::{Error, Result};
-use spinodal_crystal::Species;
+use spinodal_crystal::{Site, Species};
 
 use crate::lines::quoted;
 
@@ -79,4 +79,21 @@ pub(crate) fn summed(amounts: impl IntoIterator<Item = (Species, f64)>) -> Vec<(
         }
     }
     sums
+}
+
+/// The atoms on `sites`; `None` if one only lists the species that it allows.
+pub(crate) fn of_sites(sites: &[Site]) -> Option<Vec<(Species, f64)>> {
+    let occupants = sites.iter().flat_map(|site| &site.occupants);
+    let amounts = occupants.map(|one| Some((one.species, one.occupancy?)));
+    let mut sums = summed(amounts.collect::<Option<Vec<_>>>()?);
+    sums.retain(|(species, _)| !species.is_vacancy());
+    sums.iter_mut().for_each(|(_, sum)| *sum = (*sum * 1e9).round() / 1e9);
+    Some(sums)
+}
+
+/// For a message: `Cu2.8 Te2`.
+pub fn format(amounts: &[(Species, f64)]) -> String {
+    let part =
+        |(species, amount): &(Species, f64)| format!("{species}{}", (amount * 1e4).round() / 1e4);
+    amounts.iter().map(part).collect::<Vec<_>>().join(" ")
 }

@@ -88,11 +88,12 @@ impl Frame {
 
     /// The structure with the partial occupancies that ASE keeps under `occupancy`.
     pub(crate) fn disordered(&self) -> Result<DisorderedStructure> {
-        let json = self.value("occupancy").and_then(|text| text.strip_prefix("_JSON"));
-        let by_kind: serde_json::Value =
-            serde_json::from_str(json.unwrap_or("null")).map_err(|cause| {
-                Error::input(format!("in `occupancy`: {cause}"), "mend or remove it")
-            })?;
+        let Some(json) = self.value("occupancy").and_then(|text| text.strip_prefix("_JSON")) else {
+            return Ok((&self.structure).into());
+        };
+        let by_kind: serde_json::Value = serde_json::from_str(json).map_err(|cause| {
+            Error::input(format!("in `occupancy`: {cause}"), "mend or remove it")
+        })?;
         let mut list = SiteList::new(self.structure.cell)?;
         for (atom, &fractional) in self.structure.fractional.iter().enumerate() {
             let site = list.site_at(fractional)?;
@@ -121,7 +122,8 @@ fn parse_list(text: &str) -> Option<Vec<f64>> {
 
 /// All frames of a file; there is at least one.
 pub fn read(path: &Path) -> Result<Vec<Frame>> {
-    parse(&input::read_text(path)?, path)
+    let text = input::decode(input::read_bytes(path)?);
+    parse(&text.map_err(|error| error.in_file(path))?, path)
 }
 
 /// Like [`read`]; `path` only names the file in errors.

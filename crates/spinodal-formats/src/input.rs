@@ -10,7 +10,9 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use spinodal_core::{Error, Result};
 
-use crate::limits::{EXPANSION, LINE_BYTES, MEGABYTE, STREAM_BYTES, TEXT_BYTES, UNPACKED_BYTES};
+use crate::limits::{
+    DATA_BYTES, EXPANSION, LINE_BYTES, MEGABYTE, STREAM_BYTES, TEXT_BYTES, UNPACKED_BYTES,
+};
 
 /// The endings of the compressed files that [`open`] reads.
 pub const COMPRESSED_ENDINGS: [&str; 3] = ["xz", "gz", "bz2"];
@@ -27,12 +29,16 @@ pub fn open(path: &Path) -> Result<Box<dyn BufRead>> {
 
 /// A whole file as text with `\n` line ends, whatever its compression and encoding.
 pub fn read_text(path: &Path) -> Result<String> {
-    decode(read_bytes(path)?).map_err(|error| error.in_file(path))
+    decode(read_at_most(path, TEXT_BYTES)?).map_err(|error| error.in_file(path))
 }
 
-/// A whole file, decompressed.
+/// A whole file, decompressed, under the higher limit of data sets.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let mut source = Guarded::open(path, TEXT_BYTES, UNPACKED_BYTES)?;
+    read_at_most(path, DATA_BYTES)
+}
+
+fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let mut source = Guarded::open(path, limit, limit.min(UNPACKED_BYTES))?;
     let mut bytes = Vec::with_capacity(source.known_size.unwrap_or(0) as usize);
     source.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, &cause))?;
     Ok(bytes)
@@ -40,7 +46,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// Streams a file under the limits of [`read_bytes`].
 pub(crate) fn open_whole(path: &Path) -> Result<impl BufRead> {
-    Ok(BufReader::with_capacity(1 << 16, Guarded::open(path, TEXT_BYTES, UNPACKED_BYTES)?))
+    Ok(BufReader::with_capacity(1 << 16, Guarded::open(path, DATA_BYTES, UNPACKED_BYTES)?))
 }
 
 /// The first bytes of a file, decompressed.

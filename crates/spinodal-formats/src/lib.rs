@@ -2,6 +2,7 @@
 
 mod amounts;
 pub mod atat;
+pub mod cif;
 pub mod extxyz;
 mod format;
 pub mod input;
@@ -10,12 +11,14 @@ mod lines;
 pub mod number;
 pub mod outputs;
 mod parent;
+pub mod phonopy;
 pub mod poscar;
 pub mod sheet;
 mod sites;
 mod structure;
 pub mod table;
 
+pub use amounts::format as format_amounts;
 pub use format::{Format, detect};
 pub use parent::parent_in_order;
-pub use structure::read_structure;
+pub use structure::{StructureFile, read_structure};

@@ -2,8 +2,8 @@
 
 pub(crate) const MEGABYTE: u64 = 1_000_000;
 
-/// A file that is read whole: a table or a structure.
-pub const TEXT_BYTES: u64 = 1000 * MEGABYTE;
+/// A data set that is read whole: a table, or extended XYZ.
+pub const DATA_BYTES: u64 = 1000 * MEGABYTE;
 
 /// Such a file after decompression, whose size only shows as it is read.
 pub const UNPACKED_BYTES: u64 = 128 * MEGABYTE;
@@ -27,3 +27,6 @@ pub const WORKBOOK_BYTES: u64 = 600 * MEGABYTE;
 
 /// Species in one table.
 pub const SPECIES: usize = 20;
+
+/// Any other text, plain or decompressed. CIFs with reflections have up to 50 MB.
+pub const TEXT_BYTES: u64 = 100 * MEGABYTE;

@@ -30,8 +30,11 @@ impl Poscar {
         self.occupancies.iter().any(|occupancy| *occupancy != 1.0)
     }
 
-    /// The crystal, with entries at one position joined into one site.
+    /// The crystal, with a PARTCAR's entries at one position joined into one site.
     pub fn disordered(&self) -> Result<DisorderedStructure> {
+        if !self.is_partial() {
+            return Ok((&self.structure).into());
+        }
         let Structure { cell, species, fractional } = &self.structure;
         let mut list = SiteList::new(*cell)?;
         for ((&species, &position), &share) in species.iter().zip(fractional).zip(&self.occupancies)

@@ -13,7 +13,7 @@ use crate::lines::quoted;
 const SAME_SITE: f64 = 0.02;
 
 /// Occupancies written with few digits, such as three times 0.33, may miss one by this much.
-const ROUNDED_SUM: f64 = 0.0101;
+pub(crate) const ROUNDED_SUM: f64 = 0.0101;
 
 /// The species that a label starts with: `Na_pv/6a2f`, `CU`, `Fe2+`, `Vac`.
 pub(crate) fn species_of_label(label: &str) -> Option<Species> {

@@ -4,9 +4,7 @@ use spinodal_core::{Error, Result};
 use spinodal_crystal::{Composition, CompositionSpace, Formula, Species, Sublattice};
 
 use super::columns::Share;
-
-/// Fractions written with few digits, such as three times 0.33, may miss a sum of one by this much.
-const ROUNDED_SUM: f64 = 0.0101;
+use crate::sites::ROUNDED_SUM;
 
 type Amounts = [(Species, f64)];
 
