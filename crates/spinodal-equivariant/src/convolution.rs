@@ -5,15 +5,17 @@
 
 use pulp::Simd;
 
-use crate::angular::{Coefficients, components};
+use crate::angular::Coefficients;
 use crate::bonds::{Bonds, Link};
-use crate::coupling::{Components, Coupling, empty_sums, load_ends, with_coupling};
+use crate::coupling::{Coupling, deposit, load_ends, with_coupling};
+use crate::degree::{Components, Degree, each, empty_sums};
 use crate::instructions::{kernel, with_simd};
+use crate::matrix::{BLOCK, Patch, per_block};
 use crate::{Instructions, Matrix};
 
 /// Links that go through all channels before the next ones do, so that the atoms of a large cell
 /// are fetched from memory seldom.
-const LINKS_AT_ONCE: usize = 256;
+pub(crate) const LINKS_AT_ONCE: usize = 256;
 
 /// One product of the features of degree l₁ with the harmonics of degree l₂, into degree l₃.
 /// Columns and widths count padded channels.
@@ -26,6 +28,30 @@ pub struct Path {
     /// Where it starts in the radial table.
     pub radial_column: usize,
 }
+
+impl Path {
+    /// Its first columns in the table and in the messages, in vectors.
+    #[inline(always)]
+    pub(crate) fn starts<S: Simd>(&self) -> (usize, usize) {
+        (
+            self.radial_column / BLOCK * per_block::<S>(),
+            self.message_column / BLOCK * per_block::<S>(),
+        )
+    }
+}
+
+/// Repeats the body for each of the [`columns_at_once`].
+macro_rules! each_column {
+    ($offset:ident in $simd:ty => $body:block) => {{
+        let $offset = 0;
+        $body
+        if const { columns_at_once::<$simd>() == 2 } {
+            let $offset = 1;
+            $body
+        }
+    }};
+}
+pub(crate) use each_column;
 
 /// A layer at work on one structure.
 #[derive(Clone, Copy)]
@@ -64,43 +90,35 @@ impl Convolution<'_> {
         messages: &mut Matrix,
     ) {
         kernel!(simd, {
-            let [l1, l2, l3] = coupling.degrees();
-            let (table, features) = (self.table.view::<S>(), self.features[l1].view::<S>());
+            let ((l1, l2, l3), at_once) = (coupling.degrees(), columns_at_once::<S>());
+            let (table, features) = (self.table.view::<S>(), self.features[l1.get()].view::<S>());
             let mut messages = messages.view_mut::<S>();
-            let (size, harmonics) = (components(l3), self.bonds.harmonics.values(l2));
-            for column in (0..path.width / S::F32_LANES).step_by(columns_at_once::<S>()) {
-                let radial = &table.vectors[path.radial_column / S::F32_LANES + column..];
-                for link in links.iter().filter(|link| !link.cancels(l2)) {
-                    let mut filters = [empty_sums(simd); 2];
-                    let knots = &self.bonds.knots[link.bonds.clone()];
-                    let harmonics = &harmonics[link.bonds.start * components(l2)..];
-                    for (knot, harmonics) in
-                        knots.iter().zip(harmonics.chunks_exact(components(l2)))
-                    {
-                        let rows = &radial[knot.row as usize * table.stride..];
-                        let rows = &rows[..3 * table.stride + columns_at_once::<S>()];
-                        for (offset, filter) in
-                            filters[..columns_at_once::<S>()].iter_mut().enumerate()
-                        {
-                            let (start, steps) = spline(simd, rows, table.stride, offset);
-                            let value = combine(simd, start, steps, knot.value);
-                            add_bond(simd, filter, value, harmonics);
-                        }
+            let (knots, harmonics) = (&self.bonds.knots[..], self.bonds.harmonics.values(l2.get()));
+            let (radial_start, message_start) = path.starts::<S>();
+            for column in (0..path.width / S::F32_LANES / at_once).map(|step| step * at_once) {
+                for link in links {
+                    if link.cancels(l2.get()) {
+                        continue;
                     }
-                    for_each_column::<S>(
-                        #[inline(always)]
-                        |offset| {
-                            let ends = load_ends(simd, features, link, l1, column + offset);
-                            let [first, second] = coupling.product(simd, &filters[offset], &ends);
-                            let column = path.message_column / S::F32_LANES + column + offset;
-                            for m in 0..size {
-                                let target = messages.at(link.first * size + m, column);
-                                *target = simd.add_f32s(*target, first[m]);
-                                let target = messages.at(link.second * size + m, column);
-                                *target = simd.add_f32s(*target, coupling.reverse(simd, second[m]));
-                            }
-                        },
-                    );
+                    let mut filters = [empty_sums(simd); 2];
+                    for bond in link.bonds.clone() {
+                        let (knot, harmonics) =
+                            (&knots[bond], &harmonics[bond * l2.size()..][..l2.size()]);
+                        let rows =
+                            table.patch((knot.row as usize, radial_start + column), (4, at_once));
+                        each_column!(offset in S => {
+                            let (start, steps) = spline(simd, &rows, offset);
+                            let value = combine(simd, start, steps, knot.value);
+                            add_bond(simd, &mut filters[offset], l2, value, harmonics);
+                        });
+                    }
+                    each_column!(offset in S => {
+                        let ends = load_ends(simd, features, link, l1, column + offset);
+                        let sums = coupling.product(simd, &filters[offset], &ends);
+                        let (column, is_odd) = (message_start + column + offset, coupling.is_odd());
+                        deposit(simd, &mut messages, (link.first, column), l3, &sums[0], false);
+                        deposit(simd, &mut messages, (link.second, column), l3, &sums[1], is_odd);
+                    });
                 }
             }
         })
@@ -113,25 +131,14 @@ pub(crate) const fn columns_at_once<S: Simd>() -> usize {
     if S::REGISTER_COUNT >= 32 { 2 } else { 1 }
 }
 
-/// Unrolled by hand, so that the columns' filters stay in registers.
-#[inline(always)]
-pub(crate) fn for_each_column<S: Simd>(mut visit: impl FnMut(usize)) {
-    visit(0);
-    if const { columns_at_once::<S>() == 2 } {
-        visit(1);
-    }
-}
-
 /// The first of the four coefficients in one column, and their three differences.
 #[inline(always)]
 pub(crate) fn spline<S: Simd>(
     simd: S,
-    rows: &[S::f32s],
-    stride: usize,
+    rows: &Patch<&[S::f32s]>,
     column: usize,
 ) -> (S::f32s, [S::f32s; 3]) {
-    let c =
-        [rows[column], rows[stride + column], rows[2 * stride + column], rows[3 * stride + column]];
+    let c = [rows.at(0, column), rows.at(1, column), rows.at(2, column), rows.at(3, column)];
     (c[0], [simd.sub_f32s(c[1], c[0]), simd.sub_f32s(c[2], c[1]), simd.sub_f32s(c[3], c[2])])
 }
 
@@ -143,11 +150,9 @@ pub(crate) fn combine<S: Simd>(
     steps: [S::f32s; 3],
     weights: [f32; 3],
 ) -> S::f32s {
-    let mut sum = start;
-    for k in 0..3 {
-        sum = simd.mul_add_e_f32s(simd.splat_f32s(weights[k]), steps[k], sum);
-    }
-    sum
+    let sum = simd.mul_add_e_f32s(simd.splat_f32s(weights[0]), steps[0], start);
+    let sum = simd.mul_add_e_f32s(simd.splat_f32s(weights[1]), steps[1], sum);
+    simd.mul_add_e_f32s(simd.splat_f32s(weights[2]), steps[2], sum)
 }
 
 /// F[m] += R Y_m.
@@ -155,14 +160,12 @@ pub(crate) fn combine<S: Simd>(
 pub(crate) fn add_bond<S: Simd>(
     simd: S,
     filter: &mut Components<S>,
+    degree: impl Degree,
     radial: S::f32s,
     harmonics: &[f32],
 ) {
-    if harmonics.len() == 1 {
-        filter[0] = simd.add_f32s(filter[0], radial);
-        return;
-    }
-    for (sum, &harmonic) in filter.iter_mut().zip(harmonics) {
-        *sum = simd.mul_add_e_f32s(radial, simd.splat_f32s(harmonic), *sum);
-    }
+    each!(m in degree => {
+        let harmonic = if degree.get() == 0 { 1.0 } else { harmonics[m] };
+        filter[m] = simd.mul_add_e_f32s(radial, simd.splat_f32s(harmonic), filter[m]);
+    });
 }

@@ -6,22 +6,17 @@
 use pulp::Simd;
 
 use crate::Path;
-use crate::angular::{Coefficients, MAX_COMPONENTS, Term, components};
+use crate::angular::{Coefficients, Term, components};
 use crate::bonds::Link;
+use crate::degree::{Components, Degree, Fixed, each, empty_sums};
 use crate::matrix::View;
 
-/// The components of one degree, for one vector of channels. Unused ones cost nothing when the
-/// degree is a constant.
-pub(crate) type Components<S> = [<S as Simd>::f32s; MAX_COMPONENTS];
-
-/// −0 + x is x for every x, so the compiler drops the first addition of a sum that starts here.
-#[inline(always)]
-pub(crate) fn empty_sums<S: Simd>(simd: S) -> Components<S> {
-    [simd.splat_f32s(-0.0); MAX_COMPONENTS]
-}
-
 pub(crate) trait Coupling: Copy {
-    fn degrees(self) -> [usize; 3];
+    type Input: Degree;
+    type Harmonic: Degree;
+    type Output: Degree;
+
+    fn degrees(self) -> (Self::Input, Self::Harmonic, Self::Output);
 
     /// Calls `visit(m₃, m₁, terms)` wherever a coefficient is not zero.
     fn for_each(self, visit: impl FnMut(usize, usize, [Term; 2]));
@@ -79,24 +74,30 @@ pub(crate) trait Coupling: Copy {
             #[inline(always)]
             |output, input, terms| {
                 let towards_first = simd.mul_f32s(of_messages[0][output], features[1][input]);
-                let reversed = self.reverse(simd, features[0][input]);
-                let outer = simd.mul_add_e_f32s(of_messages[1][output], reversed, towards_first);
-                for Term { harmonic, weight } in terms {
-                    if weight != 0.0 {
-                        sums[harmonic] =
-                            simd.mul_add_e_f32s(simd.splat_f32s(weight), outer, sums[harmonic]);
-                    }
-                }
+                let (gradient, feature) = (of_messages[1][output], features[0][input]);
+                let outer = match self.is_odd() {
+                    true => simd.negate_mul_add_e_f32s(gradient, feature, towards_first),
+                    false => simd.mul_add_e_f32s(gradient, feature, towards_first),
+                };
+                add_term(simd, &mut sums, terms[0], outer);
+                add_term(simd, &mut sums, terms[1], outer);
             },
         );
         sums
     }
 
-    /// Multiplies by (−1)^l₂.
+    /// Whether the filter changes its sign with the direction of the link.
     #[inline(always)]
-    fn reverse<S: Simd>(self, simd: S, value: S::f32s) -> S::f32s {
-        let is_odd = self.degrees()[1] % 2 == 1;
-        if is_odd { simd.sub_f32s(simd.splat_f32s(-0.0), value) } else { value }
+    fn is_odd(self) -> bool {
+        self.degrees().1.get() % 2 == 1
+    }
+}
+
+#[inline(always)]
+fn add_term<S: Simd>(simd: S, sums: &mut Components<S>, term: Term, value: S::f32s) {
+    if term.weight != 0.0 {
+        let sum = &mut sums[term.harmonic];
+        *sum = simd.mul_add_e_f32s(simd.splat_f32s(term.weight), value, *sum);
     }
 }
 
@@ -115,28 +116,50 @@ pub(crate) fn load_ends<S: Simd>(
     simd: S,
     matrix: View<&[S::f32s]>,
     link: &Link,
-    degree: usize,
+    degree: impl Degree,
     column: usize,
 ) -> [Components<S>; 2] {
-    let (mut ends, size) = ([empty_sums(simd); 2], components(degree));
-    for (end, atom) in ends.iter_mut().zip([link.first, link.second]) {
-        for (m, value) in end[..size].iter_mut().enumerate() {
-            *value = matrix.at(atom * size + m, column);
-        }
-    }
+    let (mut ends, size) = ([empty_sums(simd); 2], degree.size());
+    let first = matrix.patch((link.first * size, column), (size, 1));
+    let second = matrix.patch((link.second * size, column), (size, 1));
+    each!(m in degree => (ends[0][m], ends[1][m]) = (first.at(m, 0), second.at(m, 0)));
     ends
+}
+
+/// Adds to one column of an atom's components, or subtracts from it.
+#[inline(always)]
+pub(crate) fn deposit<S: Simd>(
+    simd: S,
+    matrix: &mut View<&mut [S::f32s]>,
+    (atom, column): (usize, usize),
+    degree: impl Degree,
+    values: &Components<S>,
+    subtracts: bool,
+) {
+    let mut patch = matrix.patch((atom * degree.size(), column), (degree.size(), 1));
+    each!(m in degree => {
+        let target = patch.at(m, 0);
+        *target = match subtracts {
+            true => simd.sub_f32s(*target, values[m]),
+            false => simd.add_f32s(*target, values[m]),
+        };
+    });
 }
 
 /// Any path, by a loop over its coefficients.
 impl Coupling for &Path {
+    type Input = usize;
+    type Harmonic = usize;
+    type Output = usize;
+
     #[inline(always)]
-    fn degrees(self) -> [usize; 3] {
-        self.degrees
+    fn degrees(self) -> (usize, usize, usize) {
+        self.degrees.into()
     }
 
     #[inline(always)]
     fn for_each(self, mut visit: impl FnMut(usize, usize, [Term; 2])) {
-        let [inputs, _, outputs] = self.degrees.map(components);
+        let (inputs, outputs) = (components(self.degrees[0]), components(self.degrees[2]));
         for (output, row) in self.coefficients.terms[..outputs].iter().enumerate() {
             for (input, &terms) in row[..inputs].iter().enumerate() {
                 if terms[0].weight != 0.0 {
@@ -156,9 +179,13 @@ impl<const L1: usize, const L2: usize, const L3: usize> Unrolled<L1, L2, L3> {
 }
 
 impl<const L1: usize, const L2: usize, const L3: usize> Coupling for Unrolled<L1, L2, L3> {
+    type Input = Fixed<L1>;
+    type Harmonic = Fixed<L2>;
+    type Output = Fixed<L3>;
+
     #[inline(always)]
-    fn degrees(self) -> [usize; 3] {
-        [L1, L2, L3]
+    fn degrees(self) -> (Fixed<L1>, Fixed<L2>, Fixed<L3>) {
+        (Fixed, Fixed, Fixed)
     }
 
     #[inline(always)]

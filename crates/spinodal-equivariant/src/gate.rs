@@ -37,13 +37,13 @@ impl Gate {
 
     fn forward_with<S: Simd>(&self, simd: S, input: &[Matrix], output: &mut [Matrix]) {
         kernel!(simd, {
-            let (scalars, scalar_gains) = (input[0].view::<S>(), self.gains[0].vectors::<S>(0));
+            let (scalars, scalar_gains) = (input[0].view::<S>(), self.gains[0].view::<S>().vectors);
             for atom in 0..input[0].rows() {
                 let norm = simd.splat_f32s(self.norm(simd, input, atom));
                 let mut gate = 0;
                 for (degree, width) in self.widths.iter().enumerate() {
                     let (values, gains) =
-                        (input[degree].view::<S>(), self.gains[degree].vectors::<S>(0));
+                        (input[degree].view::<S>(), self.gains[degree].view::<S>().vectors);
                     let mut output = output[degree].view_mut::<S>();
                     for (column, &gain) in gains[..width / S::F32_LANES].iter().enumerate() {
                         let scale = simd.mul_f32s(norm, scalar_gains[gate]);
@@ -71,13 +71,13 @@ impl Gate {
         of_input: &mut [Matrix],
     ) {
         kernel!(simd, {
-            let (scalars, scalar_gains) = (input[0].view::<S>(), self.gains[0].vectors::<S>(0));
+            let (scalars, scalar_gains) = (input[0].view::<S>(), self.gains[0].view::<S>().vectors);
             for atom in 0..input[0].rows() {
                 let norm = self.norm(simd, input, atom);
                 let (norms, mut gate) = (simd.splat_f32s(norm), 0);
                 for (degree, width) in self.widths.iter().enumerate() {
                     let (values, gains) =
-                        (input[degree].view::<S>(), self.gains[degree].vectors::<S>(0));
+                        (input[degree].view::<S>(), self.gains[degree].view::<S>().vectors);
                     let incoming = of_output[degree].view::<S>();
                     for (column, &gain) in gains[..width / S::F32_LANES].iter().enumerate() {
                         let scale = simd.mul_f32s(norms, scalar_gains[gate]);
@@ -96,7 +96,7 @@ impl Gate {
                                 simd.mul_add_e_f32s(scaled, values.at(row, column), of_opening);
                             *outgoing.at(row, column) = simd.mul_f32s(scaled, opening);
                         }
-                        of_input[0].vectors_mut::<S>(atom)[gate] =
+                        *of_input[0].view_mut::<S>().at(atom, gate) =
                             simd.mul_f32s(of_opening, simd.mul_f32s(slope, scale));
                         gate += 1;
                     }
@@ -134,10 +134,12 @@ impl Gate {
         }
         for (degree, (values, gradient)) in input.iter().zip(gradient).enumerate() {
             let factor = simd.splat_f32s(-norm * norm * overlap * weights[degree]);
-            for row in rows_of(atom, degree) {
-                let values = values.vectors::<S>(row);
-                for (target, &value) in gradient.vectors_mut::<S>(row).iter_mut().zip(values) {
-                    *target = simd.mul_add_e_f32s(factor, value, *target);
+            let (columns, values) = (values.width() / S::F32_LANES, values.view::<S>());
+            let mut gradient = gradient.view_mut::<S>();
+            for column in 0..columns {
+                for row in rows_of(atom, degree) {
+                    let target = gradient.at(row, column);
+                    *target = simd.mul_add_e_f32s(factor, values.at(row, column), *target);
                 }
             }
         }
@@ -152,9 +154,10 @@ fn rows_of(atom: usize, degree: usize) -> std::ops::Range<usize> {
 #[inline(always)]
 fn dot<S: Simd>(simd: S, left: &Matrix, right: &Matrix, atom: usize, degree: usize) -> f32 {
     let mut sum = simd.splat_f32s(0.0);
-    for row in rows_of(atom, degree) {
-        for (&a, &b) in left.vectors::<S>(row).iter().zip(right.vectors::<S>(row)) {
-            sum = simd.mul_add_e_f32s(a, b, sum);
+    let (columns, left, right) = (left.width() / S::F32_LANES, left.view::<S>(), right.view::<S>());
+    for column in 0..columns {
+        for row in rows_of(atom, degree) {
+            sum = simd.mul_add_e_f32s(left.at(row, column), right.at(row, column), sum);
         }
     }
     simd.reduce_sum_f32s(sum)
@@ -214,7 +217,7 @@ mod tests {
         for instructions in Instructions::available() {
             let mut matrix = Matrix::from_runs(&inputs, &[inputs.len()]);
             apply_silu(instructions, &mut matrix);
-            for (&x, &found) in inputs.iter().zip(matrix.row(0)) {
+            for (&x, &found) in inputs.iter().zip(matrix.numbers()) {
                 let exact = f64::from(x) / (1.0 + f64::from(-x).exp());
                 assert!((f64::from(found) - exact).abs() < 3e-7 * exact.abs() + 1e-10, "at {x}");
             }

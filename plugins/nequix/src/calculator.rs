@@ -3,7 +3,7 @@
 use spinodal_core::{Calculator, Error, Evaluation, Result};
 use spinodal_crystal::Structure;
 use spinodal_equivariant::{
-    BondGradient, Gradients, Instructions, Linear, Matrix, Scratch, Weights, components,
+    BondGradient, Gradients, Instructions, Linear, Matrix, Product, Scratch, components,
 };
 
 use crate::graph::Graph;
@@ -60,7 +60,7 @@ impl<'a> Workspace<'a> {
         reset(&mut self.features, structure.len(), outputs(&self.network.layers[0].mix, backward));
         for (atom, &species) in structure.species.iter().enumerate() {
             let index = self.network.require(species)?;
-            self.features[0].row_mut(atom)[index] = 1.0;
+            self.features[0][(atom, index)] = 1.0;
             self.species.push(index);
         }
         Ok(())
@@ -83,10 +83,9 @@ impl<'a> Workspace<'a> {
         let mut energy = 0.0;
         for (atom, &species) in self.species.iter().enumerate() {
             energy += self.network.offsets[species];
-            for (feature, &weight) in
-                self.features[0].row_mut(atom).iter_mut().zip(&self.network.readout)
-            {
-                energy += f64::from(std::mem::replace(feature, weight)) * f64::from(weight);
+            for (channel, &weight) in self.network.readout.iter().enumerate() {
+                let feature = std::mem::replace(&mut self.features[0][(atom, channel)], weight);
+                energy += f64::from(feature) * f64::from(weight);
             }
         }
         energy
@@ -135,25 +134,26 @@ impl Calculator for Workspace<'_> {
     }
 }
 
-type Direction = fn(&Linear) -> &Weights;
+type Direction = fn(&Linear) -> &Matrix;
 
-fn forward(linear: &Linear) -> &Weights {
+fn forward(linear: &Linear) -> &Matrix {
     &linear.forward
 }
 
-fn backward(linear: &Linear) -> &Weights {
+fn backward(linear: &Linear) -> &Matrix {
     &linear.backward
 }
 
 fn outputs(maps: &[Linear], direction: Direction) -> impl ExactSizeIterator<Item = usize> {
-    maps.iter().map(move |linear| direction(linear).outputs())
+    maps.iter().map(move |linear| direction(linear).width())
 }
 
 /// Makes `features` zeros, with these channels for each degree.
 fn reset(features: &mut Features, atoms: usize, widths: impl ExactSizeIterator<Item = usize>) {
     features.resize_with(widths.len(), Matrix::default);
     for (degree, (matrix, width)) in features.iter_mut().zip(widths).enumerate() {
-        matrix.reset(atoms * components(degree), width);
+        matrix.reshape(atoms * components(degree), width);
+        matrix.clear();
     }
 }
 
@@ -165,9 +165,9 @@ fn map(
     input: &[Matrix],
     output: &mut Features,
 ) {
-    reset(output, input[0].rows(), outputs(maps, direction));
+    output.resize_with(maps.len(), Matrix::default);
     for ((linear, input), output) in maps.iter().zip(input).zip(output) {
-        direction(linear).multiply(instructions, 0..input.rows(), input, output);
+        Product { input, weights: direction(linear) }.write(instructions, output);
     }
 }
 
@@ -185,7 +185,7 @@ fn add_skip(
             let rows = start..start + run.len() * components(degree);
             start = rows.end;
             let weights = direction(&maps[run[0] % maps.len()]);
-            weights.multiply(instructions, rows, &input[degree], &mut output[degree]);
+            Product { input: &input[degree], weights }.add(instructions, rows, &mut output[degree]);
         }
     }
 }

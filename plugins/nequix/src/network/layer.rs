@@ -145,8 +145,7 @@ fn read_paths(
         });
         radial_column += width;
     }
-    let mut table = Matrix::zeros(splines.rows(), columns);
-    Linear::new(&regrouped, &[hidden], &[columns], 1.0).apply(instructions, &splines, &mut table);
+    let table = Linear::new(&regrouped, &[hidden], &[columns], 1.0).apply(instructions, &splines);
     Ok((paths, table))
 }
 

@@ -33,24 +33,24 @@ pub(super) fn read_hidden_splines(
     let mut samples = Matrix::zeros(rows + 2 * margin, width);
     for row in 0..samples.rows() {
         let reduced = (row as f64 - (margin + 1) as f64) / intervals as f64;
-        for (order, sample) in (1..).zip(&mut samples.row_mut(row)[..width]) {
-            *sample = basis(architecture, order, reduced) as f32;
+        for order in 1..=width {
+            samples[(row, order - 1)] = basis(architecture, order, reduced) as f32;
         }
     }
     for _ in 0..architecture.radial_mlp_layers {
         let outputs = architecture.radial_mlp_size;
         let weights = arrays.take(&[width, outputs])?;
-        let mut next = Matrix::zeros(samples.rows(), outputs);
-        Linear::new(&weights, &[width], &[outputs], 1.0).apply(instructions, &samples, &mut next);
+        let mut next =
+            Linear::new(&weights, &[width], &[outputs], 1.0).apply(instructions, &samples);
         apply_silu(instructions, &mut next);
         (samples, width) = (next, outputs);
     }
     let mut splines = Matrix::zeros(rows, width);
     for row in 0..rows {
-        for (column, coefficient) in splines.row_mut(row).iter_mut().enumerate() {
+        for column in 0..width {
             let taps = (row..).zip(PREFILTER);
-            let filtered = taps.map(|(row, tap)| tap * f64::from(samples.row(row)[column]));
-            *coefficient = filtered.sum::<f64>() as f32;
+            let filtered = taps.map(|(row, tap)| tap * f64::from(samples[(row, column)]));
+            splines[(row, column)] = filtered.sum::<f64>() as f32;
         }
     }
     Ok((splines, width))
@@ -58,8 +58,8 @@ pub(super) fn read_hidden_splines(
 
 /// (2 / r_c) sin(nπu) / r times the polynomial envelope, at u = r / r_c. It is continued smoothly
 /// past both ends, so that the spline keeps its order there.
-fn basis(architecture: &Architecture, order: u32, u: f64) -> f64 {
-    let (p, wave, u) = (architecture.radial_polynomial_p, f64::from(order) * PI, u.abs());
+fn basis(architecture: &Architecture, order: usize, u: f64) -> f64 {
+    let (p, wave, u) = (architecture.radial_polynomial_p, order as f64 * PI, u.abs());
     let bessel = if u == 0.0 { wave } else { (wave * u).sin() / u };
     let tail = (p + 1.0) * (p + 2.0) / 2.0 - p * (p + 2.0) * u + p * (p + 1.0) / 2.0 * u * u;
     2.0 / architecture.cutoff.powi(2) * bessel * (1.0 - u.powf(p) * tail)
