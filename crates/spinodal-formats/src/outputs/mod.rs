@@ -20,6 +20,7 @@ use std::path::Path;
 use spinodal_core::{Error, Result};
 use spinodal_crystal::{Species, Structure};
 
+use crate::input::COMPRESSED_ENDINGS;
 pub use fingerprint::{Fingerprint, warn_of_mixed_settings};
 pub use incar::Incar;
 use text::{Ascii, Lines};
@@ -129,6 +130,11 @@ impl Output {
         if self.problem().is_some() { Some(false) } else { (!is_unknown).then_some(true) }
     }
 
+    /// Whether the file lacks its end, as that of a killed or a running program does.
+    pub fn is_cut_short(&self) -> bool {
+        [&self.electronic, &self.ionic].contains(&&Convergence::cut_short())
+    }
+
     /// Why the run is not converged.
     pub fn problem(&self) -> Option<&str> {
         [&self.electronic, &self.ionic].into_iter().find_map(|loop_end| match loop_end {
@@ -143,6 +149,16 @@ impl Output {
 /// A run with no usable energy is an error. One that is not converged is not: see [`Output::problem`].
 pub fn read(path: &Path) -> Result<Output> {
     parse(crate::input::open(path)?, path)
+}
+
+/// As [`read`], but if `path` is missing it takes the same name with the ending of a compressor.
+pub fn read_packed_or_plain(path: &Path) -> Result<Output> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let packed = COMPRESSED_ENDINGS.map(|end| path.with_file_name(format!("{name}.{end}")));
+    match [path.to_owned()].into_iter().chain(packed).find(|path| path.exists()) {
+        Some(path) => read(&path),
+        None => Err(unusable(format!("there is no {name}")).in_file(path)),
+    }
 }
 
 /// As [`read`], from the decompressed contents of `path`.
