@@ -1,0 +1,399 @@
+//! Takes a batch of jobs to their end, under any executor.
+
+use std::collections::BTreeMap;
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use spinodal_core::files::write_whole;
+use spinodal_core::{Context, Error, ErrorKind, MissingTiles, Progress, Result};
+
+use crate::folder::{Attempt, JOBS, LOCK, Launch, folder_name, open_lock};
+use crate::local::Pool;
+use crate::signals::Watch;
+use crate::slurm::{Activity, Queue, array_limit};
+use crate::{ExecutorSettings, Input, Job, Local, Slurm};
+
+const TICK: Duration = Duration::from_millis(20);
+/// The pause between two looks at jobs that are not our children doubles from this.
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_LOCAL_PAUSE: Duration = Duration::from_secs(2);
+/// How long `squeue` may fail, as while the controller restarts.
+const OUTAGE: Duration = Duration::from_secs(1800);
+/// Enough for the `sbatch` of a killed driver to end.
+const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+
+/// Jobs that one command computes with the same settings.
+#[derive(Debug, Clone, Default)]
+pub struct Batch {
+    /// The plugin, which names the study's folder.
+    pub kind: String,
+    /// Differs whenever equal inputs would give another result.
+    pub key: String,
+    /// Files in the study's folder, one level above the jobs.
+    pub shared: Vec<Input>,
+    pub jobs: Vec<Job>,
+    /// Lines of `sh` to run in each folder.
+    pub command: String,
+    /// The file in which the command leaves its result.
+    pub output: String,
+    /// How often a job may be restarted or repeated.
+    pub restarts: usize,
+    /// Whether the command goes on where it was stopped, so that a repeat helps after a time limit.
+    pub resumes: bool,
+    /// How many jobs run at once on this machine, unless the user says.
+    pub processes: usize,
+    /// After a run has stopped at failed jobs, the next one tries them again.
+    pub missing: MissingTiles,
+}
+
+/// What a provider makes of the files of an attempt.
+#[derive(Debug)]
+pub enum Review<T> {
+    Done(T),
+    Unfinished(Unfinished),
+}
+
+#[derive(Debug, Default)]
+pub struct Unfinished {
+    pub reason: String,
+    /// Whether the output shows that the program has ended.
+    pub has_ended: bool,
+    /// The inputs with which to go on, if the attempt got anywhere.
+    pub next: Option<Vec<Input>>,
+}
+
+/// How a job ended.
+#[derive(Debug, Clone)]
+pub struct Outcome<T> {
+    /// That of its last attempt.
+    pub folder: PathBuf,
+    /// The result, or why there is none.
+    pub result: Result<T, String>,
+}
+
+/// Is given a job's place in the batch, the folder and the number of its attempt, and whether
+/// another attempt is allowed.
+type Reviewer<'a, T> = &'a dyn Fn(usize, &Path, usize, bool) -> Review<T>;
+
+impl Batch {
+    /// Gives each job's outcome, or a waiting error if some are left to Slurm or to the user.
+    pub fn run<T: Clone>(
+        &self,
+        executor: &ExecutorSettings,
+        review: Reviewer<'_, T>,
+        context: &Context,
+    ) -> Result<Vec<Outcome<T>>> {
+        let watch = Watch::begin();
+        let study = context.out.join(JOBS).join(folder_name(&self.kind, &self.key, &self.shared));
+        let lock = StudyLock::take(&study, &watch, context)?;
+        for input in self.shared.iter().filter(|input| !study.join(&input.name).exists()) {
+            write_whole(&study.join(&input.name), &input.contents)?;
+        }
+        // Equal jobs share a folder, and so a slot.
+        let (mut slots, mut slot_of_name, mut slot_of_job) =
+            (Vec::new(), BTreeMap::new(), Vec::new());
+        for (place, job) in self.jobs.iter().enumerate() {
+            let name = folder_name(&job.label, "", &job.inputs);
+            if !slot_of_name.contains_key(&name) {
+                let attempt = Attempt::open(&study.join(&name), job, &self.output)?;
+                slot_of_name.insert(name.clone(), slots.len());
+                slots.push(Slot { place, attempt, stage: Stage::Out });
+            }
+            slot_of_job.push(slot_of_name[&name]);
+        }
+        let progress = context.progress(&format!("{} jobs", self.kind), slots.len());
+        let mut driver = Driver {
+            batch: self,
+            executor,
+            review,
+            context,
+            study,
+            lock,
+            slots,
+            pool: Pool::default(),
+            progress,
+            array_limit: None,
+        };
+        let driven = driver.drive(&watch);
+        for place in driver.pool.stop() {
+            driver.slots[place].attempt.set_launch(Launch::Interrupted)?;
+        }
+        driven?;
+        let outcomes = driver.outcomes()?;
+        Ok(slot_of_job.into_iter().map(|slot| outcomes[slot].clone()).collect())
+    }
+}
+
+/// Keeps two drivers from launching the same jobs.
+struct StudyLock(File);
+
+impl StudyLock {
+    fn take(study: &Path, watch: &Watch, context: &Context) -> Result<Self> {
+        std::fs::create_dir_all(study).map_err(|cause| Error::writing(study, &cause))?;
+        let (file, since) = (open_lock(&study.join(LOCK))?, Instant::now());
+        // Some cluster file systems have no locks; that is no reason to refuse them.
+        while let Err(TryLockError::WouldBlock) = file.try_lock() {
+            watch.check(context)?;
+            if since.elapsed() > LOCK_PATIENCE {
+                let remedy = "let it finish or stop it, and run the same command again";
+                return Err(
+                    Error::waiting("another run is working on these jobs", remedy).in_file(study)
+                );
+            }
+            std::thread::sleep(TICK);
+        }
+        Ok(Self(file))
+    }
+}
+
+impl Drop for StudyLock {
+    /// Closing would not be enough if another thread has just forked.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
+}
+
+enum Stage<T> {
+    /// Launched, or not yet looked at.
+    Out,
+    Ready,
+    Settled(Result<T, String>),
+}
+
+struct Slot<T> {
+    /// Of its job in the batch.
+    place: usize,
+    attempt: Attempt,
+    stage: Stage<T>,
+}
+
+struct Driver<'a, T> {
+    batch: &'a Batch,
+    executor: &'a ExecutorSettings,
+    review: Reviewer<'a, T>,
+    context: &'a Context,
+    study: PathBuf,
+    lock: StudyLock,
+    slots: Vec<Slot<T>>,
+    pool: Pool,
+    progress: Box<dyn Progress>,
+    array_limit: Option<usize>,
+}
+
+impl<T: Clone> Driver<'_, T> {
+    fn drive(&mut self, watch: &Watch) -> Result<()> {
+        let (waits, longest_pause, time_limit) = match self.executor {
+            ExecutorSettings::Local(local) => (true, LONGEST_LOCAL_PAUSE, local.time_limit),
+            ExecutorSettings::Slurm(slurm) => {
+                (slurm.wait, Duration::from_secs_f64(slurm.poll), None)
+            }
+            ExecutorSettings::Manual(_) => (false, Duration::ZERO, None),
+        };
+        self.look_around()?;
+        let (mut pause, mut looked, mut answered) = (FIRST_PAUSE, Instant::now(), Instant::now());
+        loop {
+            watch.check(self.context).map_err(|error| self.with_queue_note(error))?;
+            match self.executor {
+                ExecutorSettings::Local(local) => self.start_processes(local)?,
+                ExecutorSettings::Slurm(slurm) => self.submit(slurm)?,
+                ExecutorSettings::Manual(_) => {}
+            }
+            if self.slots.iter().all(|slot| matches!(slot.stage, Stage::Settled(_))) {
+                return Ok(());
+            }
+            if !waits {
+                return Err(self.waiting());
+            }
+            std::thread::sleep(TICK);
+            for (place, launch) in self.pool.reap(time_limit) {
+                self.slots[place].attempt.set_launch(launch)?;
+                self.settle(place)?;
+            }
+            if looked.elapsed() >= pause.min(longest_pause) {
+                match self.look_around() {
+                    Ok(()) => answered = Instant::now(),
+                    Err(error) if is_outage(&error) && answered.elapsed() < OUTAGE => {
+                        self.context.observer.notice(&format!("{}; trying again", error.message));
+                    }
+                    Err(error) => return Err(error),
+                }
+                (pause, looked) = (longest_pause.min(2 * pause), Instant::now());
+            }
+        }
+    }
+
+    fn places(&self, is_wanted: fn(&Stage<T>) -> bool) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&place| is_wanted(&self.slots[place].stage)).collect()
+    }
+
+    fn out(&self) -> Vec<usize> {
+        self.places(|stage| matches!(stage, Stage::Out))
+    }
+
+    /// As many of the ready jobs as may be launched, if `most` can be out at once.
+    fn launchable(&self, most: usize) -> Vec<usize> {
+        let mut ready = self.places(|stage| matches!(stage, Stage::Ready));
+        ready.truncate(most.saturating_sub(self.out().len()));
+        ready
+    }
+
+    /// Settles the jobs that are out, are not our children, and have ended.
+    fn look_around(&mut self) -> Result<()> {
+        let mut places = self.out();
+        places.retain(|&place| !self.pool.holds(place));
+        let queue = Queue::of(places.iter().map(|&place| &self.slots[place].attempt))?;
+        for place in places {
+            let attempt = &mut self.slots[place].attempt;
+            if let Activity::Idle(news) = queue.activity(attempt) {
+                news.map_or(Ok(()), |launch| attempt.set_launch(launch))?;
+                self.settle(place)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reviews an attempt that is not running, and decides what comes next.
+    fn settle(&mut self, place: usize) -> Result<()> {
+        let Slot { place: job, attempt, .. } = &self.slots[place];
+        let may_restart = attempt.record.repeats < self.batch.restarts;
+        let stage = match (self.review)(*job, &attempt.folder, attempt.number, may_restart) {
+            Review::Done(result) => Stage::Settled(Ok(result)),
+            Review::Unfinished(unfinished) => self.recover(place, unfinished)?,
+        };
+        let slot = &mut self.slots[place];
+        match stage {
+            Stage::Ready => slot.attempt.write_script(&self.batch.command)?,
+            _ => self.progress.advance(1),
+        }
+        slot.stage = stage;
+        Ok(())
+    }
+
+    fn recover(&mut self, place: usize, unfinished: Unfinished) -> Result<Stage<T>> {
+        let (batch, attempt) = (self.batch, &mut self.slots[place].attempt);
+        let Unfinished { reason, has_ended, next } = unfinished;
+        let (launch, is_manual) =
+            (&attempt.record.launch, matches!(self.executor, ExecutorSettings::Manual(_)));
+        let is_over = match is_manual {
+            true => has_ended || attempt.exit_status().is_some(),
+            false => launch.is_some() || attempt.has_started() || has_ended && next.is_some(),
+        };
+        if !is_over {
+            return Ok(Stage::Ready);
+        }
+        let is_free = *launch == Some(Launch::Interrupted);
+        let repeats = attempt.record.repeats + usize::from(!is_free);
+        let is_allowed = is_free || repeats <= batch.restarts;
+        let may_help =
+            if *launch == Some(Launch::TimedOut) { batch.resumes } else { attempt.was_killed() };
+        let may_be_mended = attempt.record.is_reported && batch.missing == MissingTiles::Stop;
+        let reason = attempt.explain(&reason);
+        match next {
+            Some(inputs) if is_allowed => *attempt = attempt.restart(&inputs, repeats)?,
+            Some(_) => {
+                let restarts = batch.restarts;
+                return Ok(Stage::Settled(Err(format!(
+                    "{reason}, and `restarts: {restarts}` is used up"
+                ))));
+            }
+            None if is_manual && !is_free => return Ok(Stage::Settled(Err(reason))),
+            None if is_free || may_help && is_allowed => attempt.reset(repeats)?,
+            None if may_be_mended => attempt.reset(0)?,
+            None => return Ok(Stage::Settled(Err(reason))),
+        }
+        if !is_free {
+            // Past the record of the run, so that the result does not depend on such accidents.
+            self.context
+                .observer
+                .notice(&format!("{} runs again: {reason}", attempt.job.display()));
+        }
+        Ok(Stage::Ready)
+    }
+
+    fn start_processes(&mut self, local: &Local) -> Result<()> {
+        let processes = local.processes.map_or(self.batch.processes.max(1), usize::from);
+        let threads = (rayon::current_num_threads() / processes).max(1);
+        for place in self.launchable(processes) {
+            self.pool.start(place, &mut self.slots[place].attempt, threads)?;
+            self.slots[place].stage = Stage::Out;
+        }
+        Ok(())
+    }
+
+    fn submit(&mut self, slurm: &Slurm) -> Result<()> {
+        let ready = self.launchable(slurm.max_queued.get());
+        if ready.is_empty() {
+            return Ok(());
+        }
+        for places in ready.chunks(*self.array_limit.get_or_insert_with(array_limit)) {
+            let slots = self.slots.iter_mut().enumerate();
+            let mut attempts = Vec::new();
+            for (_, slot) in slots.filter(|(place, _)| places.binary_search(place).is_ok()) {
+                slot.stage = Stage::Out;
+                attempts.push(&mut slot.attempt);
+            }
+            let id = slurm.submit(&self.study, &mut attempts, &self.lock.0)?;
+            self.context
+                .observer
+                .notice(&format!("submitted Slurm job {id}, an array of {}", places.len()));
+        }
+        Ok(())
+    }
+
+    fn with_queue_note(&self, mut error: Error) -> Error {
+        if matches!(self.executor, ExecutorSettings::Slurm(_)) && !self.out().is_empty() {
+            error.remedy += ". The submitted tasks stay in Slurm's queue; `scancel` ends them";
+        }
+        error
+    }
+
+    fn waiting(&self) -> Error {
+        let done = self.places(|stage| matches!(stage, Stage::Settled(Ok(_)))).len();
+        let failed = self.places(|stage| matches!(stage, Stage::Settled(Err(_)))).len();
+        let (total, study) = (self.slots.len(), self.study.display());
+        let left = total - done - failed;
+        let message = format!(
+            "{left} of {total} jobs in {study} are not finished ({done} done, {failed} failed)"
+        );
+        let action = match self.executor {
+            ExecutorSettings::Manual(_) => "run `sh run.sh` in each unfinished folder",
+            _ => "let Slurm run them",
+        };
+        let out = self.context.out.display();
+        Error::waiting(
+            message,
+            format!(
+                "{action}, then run the same command again; `spinodal status {out}` lists them"
+            ),
+        )
+    }
+
+    fn outcomes(mut self) -> Result<Vec<Outcome<T>>> {
+        let mut outcomes = Vec::new();
+        for Slot { mut attempt, stage, .. } in std::mem::take(&mut self.slots) {
+            let Stage::Settled(result) = stage else { continue };
+            if result.is_err() && self.batch.missing == MissingTiles::Stop {
+                attempt.update(|record| record.is_reported = true)?;
+            }
+            outcomes.push(Outcome { folder: attempt.folder, result });
+        }
+        Ok(outcomes)
+    }
+}
+
+/// A failure of `squeue`, unlike one of our own files, names no file.
+fn is_outage(error: &Error) -> bool {
+    error.kind == ErrorKind::Failure && error.place.is_none()
+}
+
+impl<T> Outcome<T> {
+    /// A failed job as the error of the whole run, with the end of its log.
+    pub fn to_error(&self, summary: &str) -> Option<Error> {
+        let reason = self.result.as_ref().err()?;
+        let log = crate::last_lines(&self.folder.join(crate::folder::LOG), 30);
+        let log: String = log.iter().map(|line| format!("\n    | {line}")).collect();
+        let message = format!("{summary}. In {}, {reason}{log}", self.folder.display());
+        Some(Error::failure(message, "mend the cause, and run the same command again"))
+    }
+}
