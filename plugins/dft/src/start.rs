@@ -1,0 +1,77 @@
+//! A tile as the DFT program gets it, and the way back.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Matrix3;
+use spinodal_core::{Error, Result, Tile};
+use spinodal_crystal::Structure;
+use spinodal_jobs::Job;
+
+use crate::Dft;
+use crate::code::Code;
+
+pub struct Start<'a> {
+    pub tile: &'a Tile,
+    /// With short, right-handed lattice vectors, no vacancies, and the atoms by atomic number.
+    pub structure: Structure,
+    /// Kept through all restarts, so that the energy has no steps.
+    pub mesh: [usize; 3],
+    /// The place in `structure` of each of the tile's atoms.
+    places: Vec<usize>,
+    /// The tile's own lattice vectors, in those of `structure`.
+    basis: Matrix3<f64>,
+}
+
+impl<'a> Start<'a> {
+    pub fn new(tile: &'a Tile, settings: &Dft) -> Result<Self> {
+        let ideal = tile.ideal.as_deref().map(Structure::without_vacancies);
+        let mut ideal = ideal.filter(|ideal| !ideal.is_empty()).ok_or_else(|| {
+            let remedy = "take the tiles from an ensemble that builds them, such as `pocc`";
+            Error::input(format!("the tile {} has no atoms to compute", tile.id), remedy)
+        })?;
+        let volume: Option<f64> = ideal.species.iter().map(|one| settings.volumes.get(one)).sum();
+        if let Some(volume) = volume {
+            ideal = ideal.scaled_to_volume(volume);
+        }
+        let short = ideal.reduced();
+        let hand = short.cell.determinant().signum();
+        let mut order: Vec<usize> = (0..short.len()).collect();
+        order.sort_by_key(|&atom| short.species[atom]);
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &atom)| places[atom] = place);
+        let structure = Structure {
+            cell: hand * short.cell,
+            species: order.iter().map(|&atom| short.species[atom]).collect(),
+            fractional: order.iter().map(|&atom| hand * short.fractional[atom]).collect(),
+        };
+        let reciprocal = structure.cell.try_inverse().unwrap_or_default();
+        // The small term keeps rounding from giving equal axes unequal meshes.
+        let divisions =
+            |axis| (TAU * reciprocal.row(axis).norm() / settings.k_spacing - 1e-6).ceil();
+        let mesh = [0, 1, 2].map(|axis| (divisions(axis) as usize).max(1));
+        Ok(Self { tile, structure, mesh, places, basis: (reciprocal * ideal.cell).map(f64::round) })
+    }
+
+    pub fn job(&self, code: &dyn Code) -> Job {
+        let counts = self.structure.counts();
+        Job {
+            label: counts.iter().map(|(element, count)| format!("{element}{count}")).collect(),
+            tiles: vec![self.tile.id.clone()],
+            inputs: code.inputs(&self.structure, self.mesh, 0),
+        }
+    }
+
+    /// `relaxed` with the tile's own lattice vectors and order of atoms.
+    pub fn restore(&self, relaxed: &Structure) -> Structure {
+        let inverse = self.basis.try_inverse().unwrap_or_default();
+        Structure {
+            cell: relaxed.cell * self.basis,
+            species: self.places.iter().map(|&place| relaxed.species[place]).collect(),
+            fractional: self
+                .places
+                .iter()
+                .map(|&place| inverse * relaxed.fractional[place])
+                .collect(),
+        }
+    }
+}
