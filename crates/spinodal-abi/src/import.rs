@@ -98,8 +98,8 @@ impl Plugin for Foreign {
 
 impl EnergyProvider for Foreign {
     fn source(&self, system: &System, context: &Context) -> Result<EnergySource> {
-        // SAFETY: the header's contract.
         let ask = || {
+            // SAFETY: the header's contract.
             self.ask("source", self.step.source, Some(context), |source, data, reply| unsafe {
                 source(data, c_json(system).as_ptr(), reply)
             })
@@ -142,15 +142,10 @@ impl EnergyProvider for Foreign {
         let (numbers, mut potential) =
             (potential::atomic_numbers(elements), ffi::Potential::default());
         if self.step.potential.is_some() {
-            // SAFETY: the header's contract.
-            self.ask(
-                "potential",
-                self.step.potential,
-                Some(context),
-                |make, data, reply| unsafe {
-                    make(data, numbers.as_ptr(), numbers.len(), &mut potential, reply)
-                },
-            )?;
+            self.ask("potential", self.step.potential, Some(context), |make, data, reply| {
+                // SAFETY: the header's contract.
+                unsafe { make(data, numbers.as_ptr(), numbers.len(), &mut potential, reply) }
+            })?;
         }
         let identity = format!(
             "{} {}",
