@@ -77,6 +77,14 @@ fn the_order_of_species_and_rows_and_the_threads_change_nothing() {
 }
 
 #[test]
+fn a_top_that_ends_exactly_on_the_floor_counts_as_gone() {
+    for critical in [800.0, 1000.0, 2000.0] {
+        let result = analyze(&binary(|x| omega(critical) * x * (1.0 - x)), &BARE);
+        assert_close(number(&result["correction"]["chi_star"]), 1.0 - 200.0 / critical, 1e-12);
+    }
+}
+
+#[test]
 fn a_fixed_chi_scales_the_curve() {
     let result = analyze(&binary(|x| omega(1000.0) * x * (1.0 - x)), &["--set", "dvc.chi=0.25"]);
     assert_close(number(&result["critical"]["t"]), 750.0, 1e-4);

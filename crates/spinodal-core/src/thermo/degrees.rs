@@ -11,6 +11,9 @@ const SPARE_COMPOSITIONS: usize = 2;
 /// Second differences of T_sp up to this many K count as concave.
 const CONCAVITY_TOLERANCE: f64 = 1e-6;
 
+/// A fit that misses no composition by more than this, in eV per site, is exact.
+const EXACT_FIT: f64 = 1e-6;
+
 pub(super) fn choose<'a>(
     method: &Method<'a>,
     tiles: &'a TileSet,
@@ -48,7 +51,7 @@ fn first_suitable<'a>(
     for degrees in preferred {
         if let Ok(fitted) = method.fit_with(tiles, statistics.clone(), degrees)
             && fitted.has_spare_compositions()
-            && is_well_behaved(&fitted)?
+            && (is_exact(&fitted) || is_well_behaved(&fitted)?)
         {
             return Ok(fitted);
         }
@@ -64,7 +67,7 @@ fn first_suitable<'a>(
                  so the fit follows every error in them; add compositions"
             ),
         );
-    } else if !preferred.is_empty() && !is_well_behaved(&fitted)? {
+    } else if !preferred.is_empty() && !is_exact(&fitted) && !is_well_behaved(&fitted)? {
         context.warn(
             "irregular_spinodal",
             format!("no degree gives a concave, unbroken spinodal, so the lowest, {lowest:?}, is taken; look at the fits"),
@@ -82,6 +85,18 @@ impl Fitted<'_> {
     pub fn has_spare_compositions(&self) -> bool {
         self.statistics.fitted_compositions().len() >= self.most_parameters() + SPARE_COMPOSITIONS
     }
+}
+
+/// An exact fit with compositions to spare follows no noise, whatever its shape. The spinodal of a
+/// subregular solution, for one, is not concave.
+fn is_exact(fitted: &Fitted<'_>) -> bool {
+    let statistics = &fitted.statistics;
+    statistics.series.iter().zip(&fitted.surfaces).all(|(series, surface)| {
+        let weight = (series.weight)(fitted.method.solver.floor);
+        let mut used =
+            statistics.points.iter().zip(&series.values).filter(|(point, _)| point.in_fit);
+        used.all(|(point, value)| (weight * (surface.value(&point.x) - value)).abs() <= EXACT_FIT)
+    })
 }
 
 /// Whether T_sp(x) of a binary is concave and unbroken where it exists. With more species it is the

@@ -121,6 +121,12 @@ pub struct FreeEnergy {
     terms: Vec<Arc<dyn Term>>,
 }
 
+impl std::fmt::Debug for FreeEnergy {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_list().entries(self.terms.iter().map(|term| term.name())).finish()
+    }
+}
+
 impl FreeEnergy {
     /// The ideal solution.
     pub fn ideal(space: &CompositionSpace) -> Self {

@@ -15,6 +15,8 @@ use crate::{Curvature, Error, FreeEnergy, Result};
 const SCAN_STEPS: usize = 48;
 /// K.
 const ROOT_TOLERANCE: f64 = 1e-9;
+/// K. A root this close to the floor is not above it; else rounding would decide χ* in exact cases.
+const ON_THE_FLOOR: f64 = 1e-3;
 const MOST_ITERATIONS: u64 = 200;
 
 /// Which root is the spinodal temperature.
@@ -193,19 +195,25 @@ impl Solver {
         for t in self.scan() {
             let value = eigenvalue.at(t)?;
             if value <= 0.0 {
-                return Ok(Limit::At(eigenvalue.root(t, previous.0)?));
+                return eigenvalue.root(t, previous.0).map(|root| self.above_floor(root));
             }
             // Two roots can hide in a dip between steps, but only in one that is deep for its height.
             let rise = value.max(before_previous.1) - previous.1;
             if previous.1 < value && previous.1 <= before_previous.1 && previous.1 < 4.0 * rise {
                 let bottom = eigenvalue.minimum(t, before_previous.0)?;
                 if eigenvalue.at(bottom)? <= 0.0 {
-                    return Ok(Limit::At(eigenvalue.root(bottom, before_previous.0)?));
+                    return eigenvalue
+                        .root(bottom, before_previous.0)
+                        .map(|root| self.above_floor(root));
                 }
             }
             (before_previous, previous) = (previous, (t, value));
         }
         Ok(Limit::None)
+    }
+
+    fn above_floor(&self, root: f64) -> Limit {
+        if root > self.floor + ON_THE_FLOOR { Limit::At(root) } else { Limit::None }
     }
 
     /// Falling temperatures below the ceiling. The last step is tiny, to show a dip next to the floor.
