@@ -8,6 +8,7 @@ mod cells;
 mod exact;
 mod formats;
 mod jobs;
+mod lattices;
 mod models;
 mod nequix;
 mod outputs;

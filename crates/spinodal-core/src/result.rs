@@ -66,6 +66,9 @@ pub struct RunResult {
     /// The top when only some of the compositions are fitted.
     #[serde(default)]
     pub convergence: Vec<ConvergenceRow>,
+    /// Where several lattices were asked for. The other keys are those of the lattice that is lowest
+    /// at the focus, or else at the equimolar point.
+    pub lattices: Option<LatticeComparison>,
     /// The tiles for plotting, evenly thinned where there are thousands. `tiles.csv` has them all.
     #[serde(default)]
     pub tiles: Vec<TileRow>,
@@ -316,6 +319,35 @@ pub struct ConvergenceRow {
     pub compositions: usize,
     pub t: Option<f64>,
     pub t_uncorrected: Option<f64>,
+}
+
+/// Single-phase free energies on several lattices; equilibria between two lattices are not sought.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct LatticeComparison {
+    /// The temperature of `summary` and of the curves' free energies.
+    pub t: f64,
+    /// Where each lattice is the lowest, in words.
+    pub summary: String,
+    /// The compositions of the comparison.
+    pub x: Vec<Fractions>,
+    pub curves: Vec<LatticeCurve>,
+    pub lowest: Vec<LowestLattices>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct LatticeCurve {
+    pub lattice: String,
+    pub critical: Option<Critical>,
+    pub spinodal: Vec<SpinodalPoint>,
+    /// At each composition of the comparison, above the unmixed end members on their best lattices.
+    pub free_energy: Vec<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct LowestLattices {
+    pub t: f64,
+    /// The lowest at each composition of the comparison.
+    pub lattices: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

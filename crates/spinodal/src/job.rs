@@ -7,7 +7,7 @@ use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileS
 use spinodal_crystal::CompositionSpace;
 use spinodal_formats::Format;
 
-use crate::{Recipe, presets, spread, system};
+use crate::{Recipe, lattices, presets, spread, system};
 
 /// A pipeline, ready to be checked or run.
 #[derive(Debug, Clone)]
@@ -111,7 +111,19 @@ impl Job {
 
     /// Checks the whole pipeline, and computes nothing.
     pub fn check(&self, context: &Context) -> Result<()> {
-        self.checked(&self.context(context)?).map(|_| ())
+        let Some(jobs) = lattices::split(self)? else {
+            return self.checked(&self.context(context)?).map(drop);
+        };
+        for job in jobs {
+            if !job.checked(&job.context(context)?)?.0.needs_parent() {
+                let error = Error::input(
+                    "finished results lie on one lattice, but several are named",
+                    "name that one",
+                );
+                return Err(self.spec.locate("system.lattice", error));
+            }
+        }
+        Ok(())
     }
 
     fn checked(&self, context: &Context) -> Result<(Pipeline, SystemRequest)> {
@@ -127,6 +139,10 @@ impl Job {
 
     /// Runs the pipeline. [`crate::output::save`] writes the files.
     pub fn run(&mut self, context: &Context) -> Result<RunOutput> {
+        if let Some(jobs) = lattices::split(self)? {
+            self.check(context)?;
+            return lattices::run(self, jobs, context);
+        }
         let context = &self.context(context)?;
         let (pipeline, mut request) = self.checked(context)?;
         if pipeline.needs_parent() && request.parent.is_none() {

@@ -20,6 +20,7 @@
 pub mod cli;
 mod job;
 mod lattice_choice;
+mod lattices;
 mod linked;
 pub mod output;
 mod presets;

@@ -193,14 +193,12 @@ pub fn read_result(path: &Path) -> Result<RunResult> {
     }
 }
 
-/// Writes every file of a run into `folder`, except those named in `spared`.
-pub fn save(
+/// Every file of a run, by its name in the output folder.
+pub fn files(
     job: &Job,
     output: &RunOutput,
     report: &spinodal_report::Options,
-    folder: &Path,
-    spared: &[&str],
-) -> Result<()> {
+) -> Result<Vec<Attachment>> {
     let text = |name: &str, text: String| Attachment {
         name: name.to_owned(),
         contents: text.into_bytes(),
@@ -213,6 +211,18 @@ pub fn save(
     files.push(text(PIPELINE_FILE, spec.to_yaml()?));
     // Last, so that a result.json vouches for the files beside it.
     files.push(text(RESULT_FILE, to_json(&output.result)?));
+    Ok(files)
+}
+
+/// Writes every file of a run into `folder`, except those named in `spared`.
+pub fn save(
+    job: &Job,
+    output: &RunOutput,
+    report: &spinodal_report::Options,
+    folder: &Path,
+    spared: &[&str],
+) -> Result<()> {
+    let mut files = files(job, output, report)?;
     files.retain(|file| !spared.contains(&file.name.as_str()));
     let mut folder = OutputFolder::open(folder)?;
     folder.write(&files)?;

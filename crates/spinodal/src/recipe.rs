@@ -83,6 +83,28 @@ fn provider_of_model(model: &str) -> &'static str {
     if file_name.ends_with(".nqx") || file_name.starts_with("nequix") { "nequix" } else { "eam" }
 }
 
-fn default_provider(_elements: &[Species], _context: &Context) -> Result<&'static str> {
+/// Nequix where it is installed, else the built-in EAM where that has the elements.
+fn default_provider(elements: &[Species], context: &Context) -> Result<&'static str> {
+    if spinodal_nequix::is_installed() {
+        return Ok("nequix");
+    }
+    let install = spinodal_nequix::INSTALL_COMMAND;
+    let lacking: Vec<&str> = elements
+        .iter()
+        .filter(|element| !spinodal_eam::builtin_covers(**element))
+        .map(|element| element.symbol())
+        .collect();
+    if !lacking.is_empty() {
+        return Err(Error::input(
+            format!(
+                "the built-in potential lacks {}, and the universal one is not installed",
+                lacking.join(", ")
+            ),
+            format!("run `{install}` (3 MB), or without a network `spinodal model add FILE`"),
+        ));
+    }
+    context.notice(format!(
+        "using the rough built-in EAM; `{install}` installs Nequix, which is closer to DFT"
+    ));
     Ok("eam")
 }

@@ -6,7 +6,7 @@ use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal_core::{Context, EnergyProvider, Error, Result, SystemRequest};
 use spinodal_crystal::{Formula, Parent};
 
-use crate::lattice_choice;
+use crate::{lattice_choice, lattices};
 
 /// Reads the `SYSTEM` of a command line: a structure file if there is one of that name, else a formula.
 pub fn spec_of(text: &str) -> SystemSpec {
@@ -29,7 +29,8 @@ pub(crate) fn none_given() -> Error {
     )
 }
 
-/// Parses the formula and reads the structure. A formula without a lattice gets no parent here.
+/// Parses the formula and reads the structure. A formula without a lattice gets no parent here,
+/// and one with several gets the first.
 pub fn request(spec: &PipelineSpec, context: &Context) -> Result<SystemRequest> {
     let system = &spec.system;
     let at = |key: &'static str| move |error: Error| spec.locate(&format!("system.{key}"), error);
@@ -47,7 +48,9 @@ pub fn request(spec: &PipelineSpec, context: &Context) -> Result<SystemRequest> 
                 spec.locate("system", Error::input(message, "give the file, or remove them"))
             );
         }
-        let on_lattice = formula.as_ref().zip(system.lattice.as_deref());
+        let on_lattice = formula
+            .as_ref()
+            .zip(system.lattice.as_deref().map(|several| lattices::names(several)[0]));
         let parent =
             on_lattice.map(|(formula, lattice)| Parent::from_lattice(lattice, formula)).transpose();
         return Ok(SystemRequest {

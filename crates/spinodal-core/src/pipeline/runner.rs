@@ -6,8 +6,8 @@ use tracing::info_span;
 use super::{PipelineSpec, StepSpec, assemble, compute_energies};
 use crate::result::{Provenance, RunResult};
 use crate::{
-    Attachment, Context, DEFAULT_T_POCC, EnergyProvider, Ensemble, Error, Method, Registry, Result,
-    Role, Solution, Step, System, SystemRequest, TileSet,
+    Attachment, Context, DEFAULT_T_POCC, EnergyProvider, Ensemble, Error, FreeEnergy, Method,
+    Registry, Result, Role, Solution, Step, System, SystemRequest, TileSet,
 };
 
 /// What a run leaves behind.
@@ -15,6 +15,8 @@ use crate::{
 pub struct RunOutput {
     pub result: RunResult,
     pub tiles: TileSet,
+    pub free_energy: FreeEnergy,
+    pub uncorrected_free_energy: FreeEnergy,
     pub attachments: Vec<Attachment>,
 }
 
@@ -239,7 +241,15 @@ impl Pipeline {
             models: record.models,
             citations: record.citations,
         };
-        Ok(RunOutput { result, tiles, attachments: record.attachments })
+        let (free_energy, uncorrected_free_energy) =
+            (solution.free_energy, solution.fitted.free_energy);
+        Ok(RunOutput {
+            result,
+            tiles,
+            free_energy,
+            uncorrected_free_energy,
+            attachments: record.attachments,
+        })
     }
 }
 

@@ -51,7 +51,9 @@ pub struct SystemSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub formula: Option<String>,
     /// A named lattice such as `fcc` or `rocksalt`; found from the end members if left out.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Several, as a list or with commas, are compared.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "name_or_names")]
+    #[schemars(extend("type" = ["string", "array"]))]
     pub lattice: Option<String>,
     /// A file with the parent crystal: POSCAR, CIF, PARTCAR, ATAT or extended XYZ.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +74,21 @@ pub struct SystemSpec {
     /// The temperature in K at which to tell the state of that composition.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub temperature: Option<f64>,
+}
+
+fn name_or_names<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a name, or a list of names")]
+    enum Names {
+        One(String),
+        Several(Vec<String>),
+    }
+    Ok(Option::deserialize(deserializer)?.map(|names| match names {
+        Names::One(name) => name,
+        Names::Several(names) => names.join(","),
+    }))
 }
 
 fn text_or_number<'de, D: serde::Deserializer<'de>>(

@@ -135,7 +135,7 @@ pub struct EnergyArgs {
 /// What the parent crystal is, beside the formula or the file.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct ParentArgs {
-    /// sc, fcc, bcc, hcp, diamond, rocksalt, zincblende, wurtzite, cscl, fluorite, rutile, perovskite, corundum or alb2
+    /// sc, fcc, bcc, hcp, diamond, rocksalt, zincblende, wurtzite, cscl, fluorite, rutile, perovskite, corundum or alb2; several, with commas, are compared
     #[arg(long, value_name = "NAME")]
     pub lattice: Option<String>,
     /// Make a site of the structure file mix, as in Ti=Ti,Zr
