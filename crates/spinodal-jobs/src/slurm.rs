@@ -78,6 +78,7 @@ impl Queue {
             // A network file system may show the task's files a little later.
             Some("COMPLETED") if attempt.has_started() => return Activity::Running,
             Some("FAILED" | "COMPLETED") => Launch::Ended,
+            Some("RUNNING") => return Activity::Running,
             Some(_) if attempt.has_started() => return Activity::Running,
             Some(_) => return Activity::Queued,
             None if was_submitted() => Launch::Ended,

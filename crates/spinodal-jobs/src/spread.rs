@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use spinodal_core::files::write_whole;
+use spinodal_core::files::{sha256_of_file, write_whole};
 use spinodal_core::result::{EnergySource, Warning};
 use spinodal_core::{
     Context, EnergyProvider, Error, MissingTiles, Plugin, Potential, Registry, Result, Step,
@@ -66,7 +66,7 @@ impl Spread {
         let Some(executor) = executor.filter(|_| !provider.runs_own_jobs()) else {
             return Ok(provider);
         };
-        if Registry::linked().get(&step.name).is_err() {
+        if context.registry.libraries.is_empty() && Registry::linked().get(&step.name).is_err() {
             let message = format!(
                 "`{}` is not built into the program that jobs run, so its tiles are computed here and not by the executor",
                 step.name
@@ -185,18 +185,28 @@ fn fingerprint_of(
 ) -> Result<String> {
     let potential = provider.potential(&space.elements(), &context.muted())?;
     let potential = potential.map_or_else(String::new, |potential| potential.fingerprint());
-    Ok(format!("spinodal {} with {potential}", env!("CARGO_PKG_VERSION")))
+    let mut fingerprint = format!("spinodal {} with {potential}", env!("CARGO_PKG_VERSION"));
+    for library in &context.registry.libraries {
+        fingerprint += &format!(" and the library {}", sha256_of_file(library)?);
+    }
+    Ok(fingerprint)
 }
 
 fn worker_command(context: &Context) -> Result<String> {
     // As a library we may be part of another program, such as Python.
-    let own =
-        std::env::current_exe().ok().filter(|path| path.file_stem() == Some("spinodal".as_ref()));
-    let program = quoted(&own.unwrap_or_else(|| PathBuf::from("spinodal")))?;
+    let own = || {
+        std::env::current_exe().ok().filter(|path| path.file_stem() == Some("spinodal".as_ref()))
+    };
+    let named = std::env::var_os("SPINODAL_EXECUTABLE").filter(|path| !path.is_empty());
+    let program = named.map(PathBuf::from).or_else(own).unwrap_or_else(|| "spinodal".into());
     // A cache also keeps the finished tiles of a job that is stopped, so there always is one.
     let cache = context.cache.clone().unwrap_or_else(|| context.out.join(JOBS).join("cache"));
     let (base, cache) = (quoted(&absolute(&context.base)?)?, quoted(&absolute(&cache)?)?);
-    Ok(format!("{program} worker {TASK} --base {base} --cache {cache}"))
+    let mut command = format!("{} worker {TASK} --base {base} --cache {cache}", quoted(&program)?);
+    for library in &context.registry.libraries {
+        command += &format!(" --plugin {}", quoted(&absolute(library)?)?);
+    }
+    Ok(command)
 }
 
 /// The worker's side: computes the tiles of the file `task`, and leaves the answer beside it.

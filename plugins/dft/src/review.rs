@@ -51,8 +51,10 @@ pub fn review(
         );
     };
     if let Some(problem) = output.problem() {
+        // A geometry at which the electrons did not converge is no place to go on from.
+        let is_sound = output.is_cut_short() || output.electronic.reached() == Some(true);
+        let next = output.proposed.as_ref().filter(|_| is_sound).unwrap_or(last);
         // With nothing moved, the same inputs would give the same failure.
-        let next = output.proposed.as_ref().unwrap_or(last);
         let has_moved = strain_between(first, next) > 1e-5
             || first.fractional.iter().zip(&next.fractional).any(|(a, b)| (a - b).amax() > 1e-5);
         return unfinished(problem.to_owned(), !output.is_cut_short(), has_moved.then_some(next));

@@ -99,6 +99,12 @@ impl Reader {
                 if checksum.len() == 32 { format!("MD5 {checksum}") } else { name.into() };
             self.fingerprint.pseudopotentials.insert(element, identity);
             self.kinds.push((element, number_after(&rows.join(" "), "Zval")));
+        } else if starts("Exchange-correlation") {
+            // One functional has several names, so its indices count. Newer versions print them below.
+            let below = if line.contains('(') { None } else { lines.rows(1)? };
+            let indices = squeezed(after(below.as_ref().map_or(line, |rows| &rows[0]), "("));
+            let indices = indices.trim_end_matches([')', ' ']).trim_end_matches(" 0");
+            self.fingerprint.set("the indices of the functional", indices);
         } else {
             self.take_setting(line);
         }
@@ -113,9 +119,6 @@ impl Reader {
             self.fingerprint.set("nspin", 1);
         } else if starts("charge density cutoff") {
             self.fingerprint.set("ecutrho", number_after(line, "="));
-        } else if starts("Exchange-correlation") {
-            let name = after(line, "=").split('(').next().unwrap_or_default();
-            self.fingerprint.set("input_dft", squeezed(name));
         } else if starts("number of k points") {
             let scheme =
                 after(line, "=").trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ');
