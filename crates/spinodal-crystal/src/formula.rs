@@ -189,3 +189,41 @@ impl fmt::Display for Formula {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_systems_and_their_fractions() {
+        for (text, system, fractions) in [
+            ("Cu-Ni", "CuNi", None),
+            (" Ba(Ti, Zr)O3 ", "Ba(Ti,Zr)O3", None),
+            ("(TiZr)(C,N)", "(Ti,Zr)(C,N)", None),
+            ("Au40Pt60", "AuPt", Some(vec![0.4, 0.6])),
+            ("Ga0.7In0.3N", "(Ga,In)N", Some(vec![0.7, 0.3])),
+            ("(Ti,Zr)(C0.75Va0.25)", "(Ti,Zr)(C,Va)", Some(vec![0.5, 0.5, 0.75, 0.25])),
+            ("Al0.5CoCr0.5", "AlCoCr", Some(vec![0.25, 0.5, 0.25])),
+        ] {
+            let formula: Formula = text.parse().unwrap();
+            assert_eq!(formula.composition(), fractions.map(Composition), "{text}");
+            assert_eq!(Formula::of_space(&formula.space()).to_string(), system);
+        }
+    }
+
+    #[test]
+    fn refuses_what_is_no_formula() {
+        for (text, cause) in [
+            ("", "no element"),
+            ("CuNx", "unknown element `Nx`"),
+            ("(Ti,Zr", "not closed"),
+            ("(Ti,Ti)C", "twice"),
+            ("Au0.3Pt0.6", "sum to 0.9"),
+            ("Au0.3.1Pt", "not a positive amount"),
+            ("Cu/Ni", "unexpected `/`"),
+        ] {
+            let message = text.parse::<Formula>().unwrap_err().message;
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

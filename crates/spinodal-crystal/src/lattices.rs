@@ -121,6 +121,9 @@ fn misfit(prototype: &Prototype, formula: &Formula) -> CrystalError {
         format!("put the species that share a sublattice in brackets, as in `{example}`")
     } else {
         match lattices_fitting(formula).as_slice() {
+            [] if sites.len() == 1 => {
+                "put all species in one pair of brackets, as in `(Al0.5Cu0.5CoNi)`".to_owned()
+            }
             [] => format!(
                 "write it like `{example}`, with Va for vacancies, or give a structure file"
             ),

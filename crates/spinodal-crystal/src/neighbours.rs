@@ -95,3 +95,38 @@ impl NeighbourList {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn finds_the_pairs_that_a_search_of_all_images_does(
+            skew in prop::array::uniform9(-0.2..0.2),
+            edge in 2.0..12.0,
+            places in prop::collection::vec(prop::array::uniform3(-0.5..1.5), 1..9),
+        ) {
+            let cell: Matrix3<f64> = (Matrix3::identity() + Matrix3::from_row_slice(&skew)) * edge;
+            let positions: Vec<_> = places.iter().map(|&place| cell * Vector3::from(place)).collect();
+            let shifts = (0..17 * 17 * 17).map(|i| [i / 289 - 8, i / 17 % 17 - 8, i % 17 - 8]);
+            let mut expected = Vec::new();
+            for (first, from) in (0_u32..).zip(&positions) {
+                for (second, to) in (0..).zip(&positions).skip(first as usize) {
+                    let is_near = |shift: &[i32; 3]| (to + cell * Vector3::from(*shift).cast() - from).norm() < 4.0;
+                    let once = shifts.clone().filter(|shift| first < second || *shift > [0; 3]);
+                    expected.extend(once.filter(is_near).map(|shift| (first, second, shift)));
+                }
+            }
+            let list = NeighbourList::new(&cell, &positions, 4.0);
+            let mut found: Vec<_> = list.pairs().iter().map(|pair| (pair.first, pair.second, pair.shift.into())).collect();
+            found.sort_unstable();
+            prop_assert_eq!(found, expected);
+        }
+    }
+}

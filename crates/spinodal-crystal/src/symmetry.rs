@@ -7,8 +7,9 @@ use nalgebra::{Matrix3, Vector3};
 
 use crate::{CrystalError, Operation, Structure};
 
-/// How far an atom may lie from its symmetric position unless the user says otherwise, in Å.
-pub const DEFAULT_TOLERANCE: f64 = 1e-3;
+/// How far an atom may lie from its symmetric position unless the user says otherwise, in Å. It covers
+/// 0.333 for 1/3, and the noise of a relaxed cell.
+pub const DEFAULT_TOLERANCE: f64 = 0.01;
 
 /// The operations that map `structure` and its cell onto themselves within `tolerance` (Å), in
 /// its own fractional coordinates. A cell that is not primitive has pure translations among them.

@@ -22,7 +22,7 @@ impl Pocc {
                 group.sample = Some(Sample { target_error: self.target_error });
                 sampled.push(format!("{} ({} tiles)", space.describe(&group.x), planned.tiles));
             }
-            self.stream(planned, |tile| {
+            self.stream(planned, &mut |tile| {
                 group.tiles.push(pending(tile));
                 context.check_interrupt()
             })?;

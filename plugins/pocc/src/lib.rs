@@ -3,16 +3,20 @@
 
 mod compositions;
 mod groups;
+mod listing;
 mod plan;
 mod settings;
 mod stream;
+mod summary;
 
 use spinodal_core::{Context, Ensemble, Error, Plugin, Result, System, SystemRequest, TileSet};
 
+pub use listing::Listing;
 pub use num_bigint::BigUint;
 pub use plan::{Planned, check_mixing};
 pub use settings::{CompositionEntry, Multiples, Pocc, Size};
-pub use stream::{NamedTile, crystals_up_to, tile_formula};
+pub use stream::{NamedTile, Visitor, tile_formula};
+pub use summary::Summary;
 
 spinodal_core::register!(
     Ensemble,

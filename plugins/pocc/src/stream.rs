@@ -1,16 +1,15 @@
 //! Tiles one after another, with their names: all of a composition, a sample, or all small crystals.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::ops::ControlFlow;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use spinodal_crystal::supercell::{
-    Listed, Supercell, Tiling, Weights, derivative_structures, superlattices,
-};
+use spinodal_core::{Error, Result};
+use spinodal_crystal::supercell::{Listed, Supercell, Tiling, derivative_structures};
 use spinodal_crystal::{Parent, Species};
 
+use crate::summary::{Census, Summary};
 use crate::{Planned, Pocc};
 
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +22,9 @@ pub struct NamedTile<'a> {
     pub labels: &'a [u8],
 }
 
+/// Takes each tile of a stream; an error ends it.
+pub type Visitor<'a> = &'a mut dyn FnMut(&NamedTile<'_>) -> Result<()>;
+
 /// What a tile holds, sublattice by sublattice, such as `Ti3Zr7C9Va1`.
 pub fn tile_formula(contents: impl Iterator<Item = (Species, usize)>) -> String {
     contents.map(|(species, count)| format!("{species}{count}")).collect()
@@ -30,15 +32,11 @@ pub fn tile_formula(contents: impl Iterator<Item = (Species, usize)>) -> String 
 
 impl Pocc {
     /// Visits every tile of a composition, or a sample if they are more than `max_tiles`.
-    pub fn stream<E>(
-        &self,
-        planned: &Planned<'_>,
-        mut visit: impl FnMut(&NamedTile<'_>) -> Result<(), E>,
-    ) -> Result<(), E> {
+    pub fn stream(&self, planned: &Planned<'_>, visit: Visitor<'_>) -> Result<()> {
         let (tiling, formula) = (&planned.tiling, tile_formula(planned.tiling.contents()));
         if !self.samples(planned) {
             let mut namer = Namer::new(formula);
-            return finished(tiling.list(|tile| namer.pass(tile, &mut visit)));
+            return finished(tiling.list(|tile| namer.pass(tile, visit)));
         }
         self.draws(tiling, &formula).iter().try_for_each(|draw| {
             visit(&NamedTile {
@@ -48,6 +46,29 @@ impl Pocc {
                 labels: &draw.labels,
             })
         })
+    }
+
+    /// Visits every crystal of up to `most_cells` primitive cells once, whatever its composition.
+    /// `n10-04-012` is the 12th in the 4th superlattice of 10 cells.
+    pub fn stream_up_to(
+        &self,
+        parent: &Parent,
+        most_cells: usize,
+        visit: Visitor<'_>,
+    ) -> Result<Vec<Summary>> {
+        let mut summaries = Vec::new();
+        for cells in 1..=most_cells {
+            let (mut namer, mut census) =
+                (Namer::new(format!("n{cells}")), Census::new(parent, cells)?);
+            finished(derivative_structures(parent, cells, |tile| {
+                let degeneracy = tile.degeneracy * self.weights.of(tile.multiplicity);
+                let tile = Listed { degeneracy, ..tile };
+                census.add(&tile);
+                namer.pass(tile, visit)
+            }))?;
+            summaries.extend(census.summaries());
+        }
+        Ok(summaries)
     }
 
     /// Independent draws. Repeats are merged only if all draws will be used: in a sample that ends
@@ -79,26 +100,7 @@ struct Draw {
     labels: Vec<u8>,
 }
 
-/// Visits every crystal of up to `most_cells` primitive cells once, whatever its composition.
-/// `n10-04-012` is the 12th in the 4th superlattice of 10 cells.
-pub fn crystals_up_to<E>(
-    parent: &Parent,
-    most_cells: usize,
-    weights: Weights,
-    mut visit: impl FnMut(&NamedTile<'_>) -> Result<(), E>,
-) -> Result<(), E> {
-    (1..=most_cells).try_for_each(|cells| {
-        let (mut namer, superlattices) =
-            (Namer::new(format!("n{cells}")), superlattices(parent, cells));
-        finished(derivative_structures(parent, cells, |tile| {
-            let degeneracy =
-                tile.degeneracy * weights.of(superlattices[tile.superlattice].multiplicity);
-            namer.pass(Listed { degeneracy, ..tile }, &mut visit)
-        }))
-    })
-}
-
-fn finished<E>(flow: ControlFlow<E>) -> Result<(), E> {
+fn finished(flow: ControlFlow<Error>) -> Result<()> {
     flow.break_value().map_or(Ok(()), Err)
 }
 
@@ -106,31 +108,45 @@ fn finished<E>(flow: ControlFlow<E>) -> Result<(), E> {
 struct Namer {
     prefix: String,
     superlattice: Option<usize>,
-    serial: u64,
     id: String,
-    /// The part of `id` before the serial number.
-    stem: usize,
 }
 
 impl Namer {
     fn new(prefix: String) -> Self {
-        Self { prefix, superlattice: None, serial: 0, id: String::new(), stem: 0 }
+        Self { prefix, superlattice: None, id: String::new() }
     }
 
-    fn pass<E>(
-        &mut self,
-        tile: Listed<'_>,
-        visit: &mut impl FnMut(&NamedTile<'_>) -> Result<(), E>,
-    ) -> ControlFlow<E> {
+    fn pass(&mut self, tile: Listed<'_>, visit: Visitor<'_>) -> ControlFlow<Error> {
         let Listed { supercell, superlattice, labels, degeneracy, .. } = tile;
         if self.superlattice.replace(superlattice) != Some(superlattice) {
-            self.id = format!("{}-{:02}-", self.prefix, superlattice + 1);
-            (self.stem, self.serial) = (self.id.len(), 0);
+            self.id = format!("{}-{:02}-000", self.prefix, superlattice + 1);
         }
-        self.serial += 1;
-        self.id.truncate(self.stem);
-        let _ = write!(self.id, "{:03}", self.serial);
+        count_up(&mut self.id);
         let outcome = visit(&NamedTile { id: &self.id, degeneracy, supercell, labels });
         outcome.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    }
+}
+
+/// Adds one to the number after the last dash; formatting it anew takes longer than finding a tile.
+fn count_up(id: &mut String) {
+    match id.pop() {
+        Some('9') => {
+            count_up(id);
+            id.push('0');
+        }
+        Some(digit @ '0'..='8') => id.push(char::from(digit as u8 + 1)),
+        _ => id.push_str("-1"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn serial_numbers_carry_and_grow() {
+        let mut id = "n9-09-000".to_owned();
+        for serial in 1..1200 {
+            super::count_up(&mut id);
+            assert_eq!(id, format!("n9-09-{serial:03}"));
+        }
     }
 }

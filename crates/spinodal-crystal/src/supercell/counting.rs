@@ -23,9 +23,12 @@ impl<'a> Counter<'a> {
     }
 
     pub fn tiles(&mut self, group: &SiteGroup) -> BigUint {
+        if self.pools.of_site.is_empty() {
+            return 1_u8.into();
+        }
         let mut types: BTreeMap<Vec<Cycles>, usize> = BTreeMap::new();
-        for element in group.elements() {
-            *types.entry(self.cycle_type(element.collect())).or_default() += 1;
+        for (element, size) in group.classes() {
+            *types.entry(self.cycle_type(element)).or_default() += size;
         }
         let mut sum = BigUint::ZERO;
         for (cycle_type, elements) in types {

@@ -18,6 +18,8 @@ pub struct Listed<'a> {
     pub supercell: &'a Supercell<'a>,
     /// The place of its superlattice among the inequivalent ones.
     pub superlattice: usize,
+    /// The equivalent superlattices that it stands for.
+    pub multiplicity: usize,
     pub labels: &'a [u8],
     pub degeneracy: usize,
     /// Whether no smaller cell describes the same crystal.
@@ -37,7 +39,9 @@ pub fn derivative_structures<B>(
             of_site: (0..supercell.mixing.len() * cells).map(|site| site / cells).collect(),
             counts: supercell.mixing.iter().map(plenty).collect(),
         };
-        list(&supercell, index, &pools, &mut |tile| match tile.is_primitive {
+        list(&supercell, (index, superlattice.multiplicity), &pools, &mut |tile| match tile
+            .is_primitive
+        {
             true => visit(tile),
             false => ControlFlow::Continue(()),
         })?;
@@ -48,7 +52,7 @@ pub fn derivative_structures<B>(
 /// Visits the tiles of one supercell in which no pool has more of a species than its count.
 pub(super) fn list<B>(
     supercell: &Supercell<'_>,
-    superlattice: usize,
+    (superlattice, multiplicity): (usize, usize),
     pools: &Pools,
     visit: &mut impl FnMut(Listed<'_>) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
@@ -61,6 +65,7 @@ pub(super) fn list<B>(
         visit(Listed {
             supercell,
             superlattice,
+            multiplicity,
             labels,
             degeneracy: (symmetries + 1) / (own.len() + 1),
             is_primitive: own.iter().all(|symmetry| symmetry.row >= translations_end),
@@ -148,9 +153,10 @@ impl<'a> Search<'a> {
                 self.fill(site + 1, found)?;
                 self.stocks[pool][rank].left = left;
             }
-            for list in self.grown.drain(mark..) {
+            for &list in &self.grown[mark..] {
                 self.waiting[usize::from(list)].pop();
             }
+            self.grown.truncate(mark);
         }
         ControlFlow::Continue(())
     }

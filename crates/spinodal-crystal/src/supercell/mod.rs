@@ -13,6 +13,8 @@ mod listing;
 mod tests;
 mod tiling;
 
+use std::sync::OnceLock;
+
 use nalgebra::{Matrix3, Vector3};
 
 pub use hnf::{Hnf, Superlattice, superlattices};
@@ -20,7 +22,7 @@ pub use listing::{Listed, derivative_structures};
 pub use tiling::{Congruence, MOST_CELLS, MOST_SITES, TileSize, Tiling, Weights};
 
 use crate::symmetry::{reduction, wrapped};
-use crate::{Operation, Parent, Species, Structure, Sublattice};
+use crate::{Composition, Operation, Parent, Species, Structure, Sublattice};
 use group::SiteGroup;
 
 /// A multiple of the parent's primitive cell. Its sites run through all cells for the parent's
@@ -28,8 +30,8 @@ use group::SiteGroup;
 #[derive(Debug, Clone)]
 pub struct Supercell<'a> {
     parent: &'a Parent,
-    /// The cell is `parent.cell * matrix`.
-    matrix: Matrix3<i32>,
+    /// The cell is `parent.cell * matrix`; the shortest one is found only when it is needed.
+    matrix: OnceLock<Matrix3<i32>>,
     hnf: Hnf,
     /// The parent's sites that mix.
     mixing: Vec<usize>,
@@ -69,13 +71,13 @@ impl<'a> Supercell<'a> {
 
     /// The superlattice in its shortest cell.
     pub fn reduced(parent: &'a Parent, hnf: Hnf) -> Self {
-        let change = reduction(&(parent.cell * hnf.matrix().cast()));
-        Self::with_hnf(parent, hnf.matrix() * change, hnf)
+        let mixes = |site: &usize| parent.space.sublattices[parent.sites[*site].sublattice].mixes();
+        let mixing = (0..parent.sites.len()).filter(mixes).collect();
+        Self { parent, matrix: OnceLock::new(), hnf, mixing }
     }
 
     fn with_hnf(parent: &'a Parent, matrix: Matrix3<i32>, hnf: Hnf) -> Self {
-        let mixes = |site: &usize| parent.space.sublattices[parent.sites[*site].sublattice].mixes();
-        Self { parent, matrix, hnf, mixing: (0..parent.sites.len()).filter(mixes).collect() }
+        Self { matrix: matrix.into(), ..Self::reduced(parent, hnf) }
     }
 
     pub fn hnf(&self) -> Hnf {
@@ -132,6 +134,10 @@ impl<'a> Supercell<'a> {
         contents(self.parent, &self.counts(labels)).collect()
     }
 
+    pub fn composition(&self, labels: &[u8]) -> Composition {
+        composition(&self.counts(labels))
+    }
+
     /// For each sublattice, the number of each of its species.
     fn counts(&self, labels: &[u8]) -> Vec<Vec<usize>> {
         let before_labels = |(index, sublattice): (usize, &Sublattice)| match sublattice.mixes() {
@@ -152,7 +158,9 @@ impl<'a> Supercell<'a> {
 
     /// The arrangement in the frame of the parent, with `Va` on empty sites.
     pub fn structure(&self, labels: &[u8]) -> Structure {
-        let matrix = self.matrix.cast::<f64>();
+        let shortest =
+            || self.hnf.matrix() * reduction(&(self.parent.cell * self.hnf.matrix().cast()));
+        let matrix = self.matrix.get_or_init(shortest).cast::<f64>();
         let inverse = matrix.try_inverse().expect("a supercell is never flat");
         let position = |index: usize| {
             let (site, point) = self.site(index);
@@ -177,8 +185,7 @@ impl<'a> Supercell<'a> {
         for (target, &label) in self.images(operation, hnf).into_iter().zip(labels) {
             moved[usize::from(target)] = label;
         }
-        let first = Self::with_hnf(self.parent, hnf.matrix(), hnf);
-        let (labels, arrangements) = first.canonical(&moved);
+        let (labels, arrangements) = Self::reduced(self.parent, hnf).canonical(&moved);
         Identity { key: TileKey { hnf, labels }, arrangements, superlattices: equivalent.len() }
     }
 
@@ -211,6 +218,15 @@ impl<'a> Supercell<'a> {
         }
         images
     }
+}
+
+/// The site fractions that `counts`, with an entry for each sublattice, give.
+fn composition(counts: &[Vec<usize>]) -> Composition {
+    let fractions = |counts: &Vec<usize>| {
+        let sites: usize = counts.iter().sum();
+        counts.iter().map(|&count| count as f64 / sites as f64).collect::<Vec<_>>()
+    };
+    Composition(counts.iter().filter(|counts| counts.len() > 1).flat_map(fractions).collect())
 }
 
 /// The species that are present, with their entries in `counts`.

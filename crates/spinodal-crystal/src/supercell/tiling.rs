@@ -127,13 +127,7 @@ impl<'a> Tiling<'a> {
 
     /// The exact composition of the tiles.
     pub fn composition(&self) -> Composition {
-        let fractions = |counts: &Vec<usize>| {
-            let sites: usize = counts.iter().sum();
-            counts.iter().map(|&count| count as f64 / sites as f64).collect::<Vec<_>>()
-        };
-        Composition(
-            self.counts.iter().filter(|counts| counts.len() > 1).flat_map(fractions).collect(),
-        )
+        super::composition(&self.counts)
     }
 
     pub fn cells(&self) -> usize {
@@ -186,10 +180,14 @@ impl<'a> Tiling<'a> {
 
     /// Visits every tile once, always in the same order, until `visit` breaks.
     pub fn list<B>(&self, mut visit: impl FnMut(Listed<'_>) -> ControlFlow<B>) -> ControlFlow<B> {
-        for (index, weight) in self.superlattice_weights().enumerate() {
-            listing::list(&self.supercell(index), index, &self.pools, &mut |tile| {
-                visit(Listed { degeneracy: tile.degeneracy * weight, ..tile })
-            })?;
+        for (index, &Superlattice { multiplicity, .. }) in self.superlattices.iter().enumerate() {
+            let weight = self.weights.of(multiplicity);
+            listing::list(
+                &self.supercell(index),
+                (index, multiplicity),
+                &self.pools,
+                &mut |tile| visit(Listed { degeneracy: tile.degeneracy * weight, ..tile }),
+            )?;
         }
         ControlFlow::Continue(())
     }
