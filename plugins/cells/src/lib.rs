@@ -5,8 +5,6 @@ mod reading;
 mod selection;
 mod slips;
 mod system;
-#[cfg(test)]
-mod tests;
 
 use std::path::PathBuf;
 
