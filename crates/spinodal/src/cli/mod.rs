@@ -72,6 +72,7 @@ enum Command {
 
 /// Runs the tool on `arguments`, the first of which is the program's name, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    spinodal_jobs::signals::allow_handling();
     let mut cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(usage) => {

@@ -26,7 +26,9 @@ enum Document {
 }
 
 pub fn pipeline_schema(registry: &Registry) -> Value {
-    pipeline::pipeline_schema(registry, &|generator| generator.subschema_for::<Value>())
+    pipeline::pipeline_schema(registry, &|generator| {
+        generator.subschema_for::<spinodal_jobs::ExecutorSettings>()
+    })
 }
 
 pub fn schema(args: &SchemaArgs, global: &Global) -> Result<()> {

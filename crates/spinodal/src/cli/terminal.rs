@@ -48,6 +48,10 @@ impl Observer for Terminal {
         say(&format!("warning: {}", warning.message));
     }
 
+    fn interrupted(&self) -> bool {
+        spinodal_jobs::signals::received()
+    }
+
     fn notice(&self, message: &str) {
         say(&format!("note: {message}"));
     }
