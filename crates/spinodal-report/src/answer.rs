@@ -1,7 +1,7 @@
 //! The few lines that answer the user's question.
 
 use spinodal_core::result::{
-    Critical, EnergySource, Region, RunResult, SpinodalPoint, WavelengthRow,
+    CorrectionSummary, Critical, EnergySource, Region, RunResult, SpinodalPoint, WavelengthRow,
 };
 
 use crate::words::{self, composition, rounded, significant};
@@ -27,7 +27,7 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
         ("Without coherency", chemical_top(result)),
         ("Equimolar", equimolar.map(|equimolar| point(result, equimolar))),
         ("Wavelength", quoted_wavelength(result).map(|row| wavelength(result, row))),
-        ("Correction", correction.map(|_| correction_line(result))),
+        ("Correction", correction.map(correction_line)),
         ("Energies", energies(&result.energy)),
         ("Typical error", result.typical_error.clone()),
     ];
@@ -145,8 +145,7 @@ fn wavelength(result: &RunResult, row: &WavelengthRow) -> String {
     )
 }
 
-fn correction_line(result: &RunResult) -> String {
-    let Some(correction) = &result.correction else { return String::new() };
+fn correction_line(correction: &CorrectionSummary) -> String {
     let mut text = correction.name.clone();
     if let Some(chi) = correction.details.chi_mix {
         text += &format!(", χ_mix = {}", rounded(chi, 4));

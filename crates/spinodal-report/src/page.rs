@@ -55,16 +55,22 @@ pub(crate) fn plate_values(plate: &Plate) -> Value {
     })
 }
 
-/// Text as HTML, with its symbols and the amounts in its formulas set in type.
+/// Text as HTML, with its symbols, the amounts in its formulas and its `code` set in type.
 pub(crate) fn prose(text: &str) -> String {
     let word = |word: &str| {
-        let is_formula = word.starts_with(|c: char| c.is_ascii_uppercase()) && word.contains("0.");
+        let is_formula = word.starts_with(|c: char| c.is_ascii_uppercase())
+            && word.contains("0.")
+            && !word.contains('_');
         let body = word.trim_end_matches(|c: char| !c.is_alphanumeric());
         let label =
             if is_formula { Label::formula(body) + &word[body.len()..] } else { word.into() };
         label.html()
     };
-    text.split_inclusive(' ').map(word).collect()
+    let part = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.split_inclusive(' ').map(word).collect(),
+        _ => format!("<code>{}</code>", Label::plain(part).html()),
+    };
+    text.split('`').enumerate().map(part).collect()
 }
 
 pub(crate) fn report(result: &RunResult, options: &Options, plates: &[Plate]) -> Result<String> {

@@ -2,24 +2,22 @@
 
 use spinodal_core::result::{RunResult, SpinodalPoint};
 
+use super::outline::Outline;
 use super::{
-    Curve, Plate, binary_axis, gaps, measured_series, nothing_above_floor, plotted, second,
+    Curve, Plate, binary_axis, gaps, measured_series, nothing_above_floor, second,
     temperature_axis, title,
 };
-use crate::plot::{Chart, Colour, Dash, Marker, Point, Series};
+use crate::plot::{Chart, Colour, Dash, Figure, Marker, Point, Series};
 use crate::{MeasuredPoint, words};
 
-/// A band may widen the axis up to this multiple of the highest curve.
-const BAND_HEADROOM: f64 = 1.3;
+/// A band may widen the axis up to this multiple of the curve's top.
+const BAND_HEADROOM: f64 = 2.0;
+const TEMPERATURE: &str = "Temperature T (K)";
 
 pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate {
     let curves = Curve::all(result);
-    let mut temperatures: Vec<f64> = curves.iter().flat_map(|&c| heights(result, c)).collect();
-    let highest = temperatures.iter().copied().fold(0.0, f64::max);
-    let bands = result.spinodal.iter().flat_map(|point| [point.band, point.band_uncorrected]);
-    temperatures.extend(bands.filter_map(|band| Some(band?[1]?.min(BAND_HEADROOM * highest))));
+    let temperatures: Vec<f64> = curves.iter().flat_map(|&c| heights(result, c)).collect();
     let mut chart = empty_chart(result, temperatures, measured)
-        .with_all(curves.iter().flat_map(|&curve| band(result, curve)))
         .with_all(curves.iter().flat_map(|&curve| spinodal_lines(result, curve)))
         .with_all(curves.iter().map(|&curve| top_marker(result, curve)))
         .with_all(overlays(result, measured));
@@ -40,11 +38,33 @@ pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate 
     if outline_points(result).iter().any(|p| p.extrapolated && p.t.or(p.t_uncorrected).is_some()) {
         caption += " Dotted parts lie outside the fitted compositions.";
     }
-    if let Some(uncertainty) = &result.uncertainty {
-        let level = words::rounded(100.0 * uncertainty.level, 1);
-        caption += &format!(" Shading is the {level}% band of statistical error.");
-    }
     Plate::finding("spinodal", "Spinodal temperature", caption, chart.draw())
+}
+
+/// A panel for each curve, since their bands overlap.
+pub(super) fn bands(result: &RunResult) -> Option<Plate> {
+    let uncertainty = result.uncertainty.as_ref().filter(|_| words::is_binary(result))?;
+    let level = words::rounded(100.0 * uncertainty.level, 1);
+    let panel = |&curve: &Curve| {
+        let mut temperatures = heights(result, curve);
+        let highest = temperatures.iter().copied().reduce(f64::max).filter(|t| t.is_finite())?;
+        let ends =
+            result.spinodal.iter().map(|point| curve.pick(point.band, point.band_uncorrected));
+        let upper: Vec<Option<f64>> = ends.flatten().map(|[_, high]| high).collect();
+        temperatures.extend(upper.iter().flatten().map(|t| t.min(BAND_HEADROOM * highest)));
+        let y = temperature_axis(result, TEMPERATURE, &temperatures);
+        let line = outline(result, |point| curve.t(point));
+        let chart = Chart::new(curve.title(result), binary_axis(result), y)
+            .with(band(result, curve).name(format!("{level}% band")))
+            .with_all(line.lines("spinodal", curve.colour(), Dash::Solid));
+        (!upper.is_empty()).then(|| chart.draw())
+    };
+    let panels: Vec<Figure> = Curve::all(result).iter().filter_map(panel).collect();
+    let caption = "How far T_sp may move at each composition through statistical error alone. The \
+                   errors of the energy model and of the correction come on top.";
+    let plate =
+        || Plate::diagnostic("uncertainty", "Error bands", caption, Figure::panels(&panels, 2));
+    (!panels.is_empty()).then(plate)
 }
 
 pub(super) fn phase_diagram(result: &RunResult, measured: &[MeasuredPoint]) -> Option<Plate> {
@@ -62,7 +82,7 @@ pub(super) fn phase_diagram(result: &RunResult, measured: &[MeasuredPoint]) -> O
                 .colour(Colour::ORANGE.towards(Colour::WHITE, 0.8)),
         )
         .with(
-            Series::area(regions_below(&unstable, result.temperature_range[0]))
+            Series::area(unstable.regions_below())
                 .name("unstable")
                 .colour(Colour::SKY.towards(Colour::WHITE, 0.5)),
         )
@@ -72,8 +92,8 @@ pub(super) fn phase_diagram(result: &RunResult, measured: &[MeasuredPoint]) -> O
                 .colour(Colour::INK)
                 .size(1.8),
         )
-        .with_all(lines(&unstable, spinodal, Colour::BLUE, Dash::Solid))
-        .with_all(lines(&chemical, "chemical spinodal", Colour::BLUE, Dash::Dashed))
+        .with_all(unstable.lines(spinodal, Colour::BLUE, Dash::Solid))
+        .with_all(chemical.lines("chemical spinodal", Colour::BLUE, Dash::Dashed))
         .with(top_marker(result, Curve::Corrected))
         .with_all(overlays(result, measured));
     let caption = format!(
@@ -91,7 +111,7 @@ fn empty_chart(
 ) -> Chart {
     temperatures.extend(measured.iter().map(|point| point.t));
     temperatures.extend(result.sample.iter().map(|sample| sample.t));
-    let axis = temperature_axis(result, "Temperature T (K)", &temperatures);
+    let axis = temperature_axis(result, TEMPERATURE, &temperatures);
     Chart::new(title(result), binary_axis(result), axis)
 }
 
@@ -139,69 +159,24 @@ fn spinodal_lines(result: &RunResult, curve: Curve) -> Vec<Series> {
     let main = outline(result, |point| curve.t(point));
     if !words::is_coherent(result) {
         let dash = curve.pick(Dash::Solid, Dash::Dashed);
-        return lines(&main, curve.name(result, "spinodal"), curve.colour(), dash).into();
+        return main.lines(curve.name(result, "spinodal"), curve.colour(), dash).into();
     }
     let chemical = outline(result, |point| chemical(curve, point));
     let both = [(main, "coherent", Dash::Solid), (chemical, "chemical", Dash::Dashed)];
     both.iter()
-        .flat_map(|(one, kind, dash)| lines(one, &name(kind), curve.colour(), *dash))
+        .flat_map(|(one, kind, dash)| one.lines(&name(kind), curve.colour(), *dash))
         .collect()
-}
-
-/// A point of a curve, whose temperature is NaN where there is none.
-#[derive(Clone, Copy)]
-struct Vertex {
-    point: Point,
-    is_extrapolated: bool,
 }
 
 fn outline_points(result: &RunResult) -> &[SpinodalPoint] {
     if result.spinodal_curve.is_empty() { &result.spinodal } else { &result.spinodal_curve }
 }
 
-/// The curve, carried on to the floor where it reaches that before the next composition.
-fn outline(result: &RunResult, t: impl Fn(&SpinodalPoint) -> Option<f64>) -> Vec<Vertex> {
-    let floor = result.temperature_range[0];
-    let vertex = |point: &SpinodalPoint| Vertex {
-        point: [second(&point.x), plotted(result, t(point))],
-        is_extrapolated: point.extrapolated,
-    };
-    let known: Vec<Vertex> = outline_points(result).iter().map(vertex).collect();
-    let foot = |end: usize, outwards: isize| {
-        let at = |offset: isize| known.get(end.checked_add_signed(offset)?);
-        let ([x, t], [inner_x, inner_t]) = (known[end].point, at(-outwards)?.point);
-        let steps = (t - floor) / (inner_t - t);
-        let is_last = at(outwards).is_none_or(|outer| outer.point[1].is_nan());
-        let point = [x + steps.min(1.0) * (x - inner_x), floor];
-        (is_last && (0.0..1.5).contains(&steps)).then_some(Vertex { point, ..known[end] })
-    };
-    (0..known.len()).flat_map(|i| [foot(i, -1), Some(known[i]), foot(i, 1)]).flatten().collect()
+fn outline(result: &RunResult, t: impl Fn(&SpinodalPoint) -> Option<f64>) -> Outline {
+    Outline::new(result, outline_points(result), |point| (second(&point.x), t(point)))
 }
 
-/// The line within the fitted compositions, and a dotted one beyond.
-fn lines(outline: &[Vertex], name: &str, colour: Colour, dash: Dash) -> [Series; 2] {
-    let kept = |vertex: &Vertex, is_kept: bool| if is_kept { vertex.point } else { [f64::NAN; 2] };
-    let inside = outline.iter().map(|vertex| kept(vertex, !vertex.is_extrapolated));
-    let beyond = outline.iter().enumerate().map(|(index, vertex)| {
-        let around = &outline[index.saturating_sub(1)..(index + 2).min(outline.len())];
-        kept(vertex, around.iter().any(|near| near.is_extrapolated))
-    });
-    let notes = outline.iter().map(|_| format!("{name}, extrapolated"));
-    [
-        Series::line(beyond).colour(colour).dash(Dash::Dotted).size(1.6).notes(notes),
-        Series::line(inside).colour(colour).dash(dash).name(name),
-    ]
-}
-
-fn regions_below(outline: &[Vertex], floor: f64) -> Vec<Vec<Point>> {
-    let region = |arch: &[Vertex]| {
-        let feet = [arch.last()?, arch.first()?].map(|vertex| [vertex.point[0], floor]);
-        Some(arch.iter().map(|vertex| vertex.point).chain(feet).collect())
-    };
-    outline.split(|vertex| vertex.point[1].is_nan()).filter_map(region).collect()
-}
-
-fn band(result: &RunResult, curve: Curve) -> Option<Series> {
+fn band(result: &RunResult, curve: Curve) -> Series {
     let [floor, ceiling] = result.temperature_range;
     let ends = |point: &SpinodalPoint| {
         let [low, high] = curve.pick(point.band, point.band_uncorrected)?;
@@ -214,6 +189,6 @@ fn band(result: &RunResult, curve: Curve) -> Option<Series> {
         let side = |end: usize| run.iter().flatten().map(move |ends| ends[end]);
         side(0).chain(side(1).rev()).collect()
     };
-    let area = Series::area(ends.split(Option::is_none).map(polygon));
-    result.uncertainty.as_ref().map(|_| area.colour(curve.colour()).opacity(0.16))
+    let colour = curve.colour().towards(Colour::WHITE, 0.8);
+    Series::area(ends.split(Option::is_none).map(polygon)).colour(colour)
 }

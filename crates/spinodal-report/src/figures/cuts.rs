@@ -2,9 +2,9 @@
 
 use spinodal_core::result::{Cut, CutKind, Fractions, RunResult, SpinodalPoint};
 
+use super::outline::Outline;
 use super::{
-    Curve, Plate, composition_label, measured_series, nothing_above_floor, plotted,
-    temperature_axis, title,
+    Curve, Plate, measured_series, nothing_above_floor, plotted, temperature_axis, title_at,
 };
 use crate::plot::{Axis, Cell, Chart, Colour, Dash, HeatMap, Label, Series};
 use crate::{MeasuredPoint, words};
@@ -68,10 +68,8 @@ fn chart(
     temperatures
         .extend(measured.iter().filter(|point| place(point).is_some()).map(|point| point.t));
     let line = |(index, cut): (usize, &&Cut)| {
-        let point =
-            |point: &SpinodalPoint| [progress(cut, &point.x), plotted(result, curve.t(point))];
-        Series::line(cut.points.iter().map(point))
-            .notes(cut.points.iter().map(|point| words::formula(&point.x)))
+        let place = |point: &SpinodalPoint| (progress(cut, &point.x), curve.t(point));
+        Series::line(Outline::new(result, &cut.points, place).points())
             .name(Label::plain(&cut.species.join("–")))
             .colour(Colour::nth(index))
             .dash(Dash::nth(index + index / 8))
@@ -91,14 +89,12 @@ fn through_plate(
     centre: Option<&SpinodalPoint>,
     measured: &[MeasuredPoint],
 ) -> Plate {
-    let dot = |(index, cut): (usize, &&Cut)| {
+    let dot = |cut: &&Cut| {
         let point = centre.map(|at| [progress(cut, &at.x), plotted(result, curve.t(at))]);
-        Series::points(point)
-            .colour(Colour::nth(index))
-            .notes(centre.map(|at| words::formula(&at.x)))
+        Series::points(point).colour(Colour::INK).notes(centre.map(|at| words::formula(&at.x)))
     };
     let chart = chart(result, curve, "Site fraction of the varied species", cuts, measured)
-        .with_all(cuts.iter().enumerate().map(dot));
+        .with_all(cuts.iter().map(dot));
     let caption = format!(
         "Along each line one species varies, and the others on its sublattice keep their ratios. All \
          lines pass through {} (dot).",
@@ -173,9 +169,9 @@ fn direction(result: &RunResult, centre: &SpinodalPoint) -> Option<Plate> {
     let x =
         Axis::new("Species").categories(direction.keys().map(|name| Label::plain(name)).collect());
     let y = Axis::new("Change of site fraction (unit vector)").range(-1.0, 1.0);
-    let chart = Chart::new(title(result) + " at " + composition_label(&centre.x), x, y)
+    let chart = Chart::new(title_at(result, &centre.x), x, y)
         .with_all([side(1.0, Colour::BLUE), side(-1.0, Colour::ORANGE), Series::horizontal(0.0)])
-        .with(Series::points(tops()).colour(Colour::INK).size(2.5));
+        .with(Series::points(tops()).opacity(0.0));
     let caption = format!(
         "The softest mode at T_sp: species on the same side of zero gather together.{}",
         centre

@@ -92,7 +92,7 @@ pub(super) fn mixing(result: &RunResult) -> Option<Plate> {
     if result.tiles.len() < total {
         caption += &format!(" {} of the {total} tiles are shown.", result.tiles.len());
     }
-    Some(Plate::diagnostic("mixing-energy", "Mixing energies", caption, chart.draw()))
+    Some(Plate::finding("mixing-energy", "Mixing energies", caption, chart.draw()))
 }
 
 fn with_unit(prefix: &str, order: usize) -> Label {

@@ -5,6 +5,7 @@ mod cuts;
 mod energies;
 mod gaps;
 mod maps;
+mod outline;
 mod sensitivity;
 mod wavelength;
 
@@ -60,10 +61,11 @@ pub fn plates(result: &RunResult, options: &Options) -> Vec<Plate> {
     let others = [
         wavelength::plate,
         energies::mixing,
-        sensitivity::chi_scan,
-        energies::decay,
-        sensitivity::convergence,
+        binary::bands,
         energies::fits,
+        sensitivity::chi_scan,
+        sensitivity::convergence,
+        energies::decay,
     ];
     plates.extend(others.iter().filter_map(|plate| plate(result)));
     plates.iter_mut().for_each(|plate| plate.stem.insert_str(0, "figures/"));
@@ -141,6 +143,10 @@ impl Curve {
 pub(crate) fn title(result: &RunResult) -> Label {
     let lattice = result.system.lattice.as_ref().map(|lattice| format!(", {lattice}"));
     Label::formula(&result.system.formula) + Label::plain(&lattice.unwrap_or_default())
+}
+
+fn title_at(result: &RunResult, x: &Fractions) -> Label {
+    title(result) + ", at " + composition_label(x)
 }
 
 fn composition_label(x: &Fractions) -> Label {

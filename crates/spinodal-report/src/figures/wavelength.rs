@@ -2,13 +2,10 @@
 
 use spinodal_core::result::{Fractions, RunResult};
 
-use super::{Curve, Plate, composition_label, title};
+use super::{Curve, Plate, composition_label, title, title_at};
 use crate::answer::quoted_wavelength;
 use crate::plot::{Axis, Chart, Colour, Dash, Label, Marker, Series};
 use crate::words;
-
-/// A curve with fewer points than this shows them.
-const FEW_POINTS: usize = 9;
 
 pub(super) fn plate(result: &RunResult) -> Option<Plate> {
     let mut rows = &result.wavelength_curve;
@@ -17,7 +14,7 @@ pub(super) fn plate(result: &RunResult) -> Option<Plate> {
         (rows, places) = (&result.wavelength, vec![&quoted_wavelength(result)?.x]);
     }
     let heading = match places[..] {
-        [only] => title(result) + ", " + composition_label(only),
+        [only] => title_at(result, only),
         _ => title(result),
     };
     let x = Axis::new("Undercooling T_sp − T (K)").starting_at(0.0);
@@ -29,9 +26,9 @@ pub(super) fn plate(result: &RunResult) -> Option<Plate> {
                     Some([row.undercooling, curve.pick(row.lambda_nm, row.lambda_uncorrected_nm)?])
                 })
                 .collect();
-            let has_few = points.len() < FEW_POINTS;
             let line = Series::line(points).dash(curve.pick(Dash::Solid, Dash::Dashed));
-            let line = if has_few { line.marker(Marker::Circle) } else { line };
+            let line =
+                if result.wavelength_curve.is_empty() { line.marker(Marker::Circle) } else { line };
             chart = chart.with(match (places.len(), &result.correction) {
                 (1, None) => line,
                 (1, Some(_)) => line.colour(curve.colour()).name(curve.adjective()),

@@ -125,7 +125,11 @@ fn logarithmic_ticks(low: f64, high: f64) -> Vec<(f64, Label)> {
     if high - low < 0.9 {
         return linear_ticks(10f64.powf(low), 10f64.powf(high), 0.0);
     }
-    let multiples: &[f64] = if high - low < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+    let multiples: &[f64] = match high - low {
+        ..1.2 => &[1.0, 2.0, 3.0, 5.0, 7.0],
+        1.2..2.5 => &[1.0, 2.0, 5.0],
+        _ => &[1.0],
+    };
     let stride = ((high - low) / (INTERVALS + 2.0)).ceil() as i32;
     let is_plain = low > -3.5 && high < 4.5;
     let mut ticks = Vec::new();

@@ -114,7 +114,7 @@ fn draw_side(canvas: &mut Canvas, [from, to]: [Point; 2], way: f64, inside: Poin
     let angle = ((to[1] - from[1]) / (to[0] - from[0])).atan();
     let normal = [-angle.sin(), angle.cos()];
     let outwards = (normal[0] * (x - inside[0]) + normal[1] * (y - inside[1])).signum();
-    let reach = outwards * if angle == 0.0 { 41.0 } else { 47.0 };
+    let reach = outwards * if angle == 0.0 { 41.0 } else { 54.0 };
     let font = Font::LABEL.turned(angle.to_degrees().round());
     let label = Label::from("Site fraction ") + label.clone();
     canvas.text([x + reach * normal[0], y + reach * normal[1]], &label, font);
