@@ -137,9 +137,10 @@ pub(super) fn fits(result: &RunResult) -> Option<Plate> {
 }
 
 pub(super) fn decay(result: &RunResult) -> Option<Plate> {
-    let orders = Some(orders(result)).filter(|&orders| orders > 1)?;
     let sizes = |row: &CompositionRow| -> Vec<[f64; 2]> {
-        let orders = (1..=orders).map(|order| (order as i32, computed(row, order).abs()));
+        let known = std::cmp::max_by_key(&row.cumulants, &row.leading_cumulants, |all| all.len());
+        let size = |order: usize| (order as i32, in_mev(known, row.mixing_energy, order).abs());
+        let orders = (1..=known.len()).map(size);
         let real = orders.filter(|&(order, size)| size > RESIDUE_MEV.powi(order));
         real.map(|(order, size)| [order.into(), size / MEV_PER_EV.powi(order)]).collect()
     };
@@ -147,7 +148,8 @@ pub(super) fn decay(result: &RunResult) -> Option<Plate> {
     let off_centre = |row: &CompositionRow| row.x.values().map(|x| x * x).sum::<f64>();
     let central = rows().min_by(|a, b| off_centre(a).total_cmp(&off_centre(b)))?;
     let line = |row: &CompositionRow| {
-        Series::line(sizes(row)).notes((0..orders).map(|_| words::formula(&row.x)))
+        let sizes = sizes(row);
+        Series::line(sizes.clone()).notes(sizes.iter().map(|_| words::formula(&row.x)))
     };
     let pale = Colour::GREY.towards(Colour::WHITE, 0.4);
     let others = rows().filter(|row| row.x != central.x);
@@ -160,8 +162,10 @@ pub(super) fn decay(result: &RunResult) -> Option<Plate> {
                 .marker(Marker::Circle)
                 .name(composition_label(&central.x)),
         );
-    let caption = "The free energy is a series in K_ν over powers of the thermal energy, which is 0.026 eV \
-                   at 300 K. It may be cut short where each order is smaller than the last by more \
-                   than that factor.";
+    let caption = format!(
+        "The free energy is a series in K_ν over powers of the thermal energy, 0.026 eV at 300 K. It \
+         may be cut short where the cumulants fall by more than that factor an order. This run uses {}.",
+        words::count(orders(result), "cumulant")
+    );
     Some(Plate::diagnostic("cumulant-decay", "Decay of the cumulants", caption, chart.draw()))
 }

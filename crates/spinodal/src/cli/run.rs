@@ -161,10 +161,11 @@ fn finish(
     global: &Global,
     context: &Context,
 ) -> Result<()> {
-    let report = question.overlay.options(context)?;
+    question.overlay.check(job.space(context)?.as_ref())?;
     OutputFolder::open(&context.out)?
         .check_writable(RUN_FILES.into_iter().filter(|name| !spared.contains(name)))?;
     let run = job.run(context)?;
+    let report = question.overlay.options_for(&run.result)?;
     output::save(&job, &run, &report, &context.out, spared)?;
     if global.json { print_json(&run.result) } else { summarise(&run.result, &context.out) }
 }
