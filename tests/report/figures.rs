@@ -85,6 +85,17 @@ fn a_binary_gets_every_figure_of_the_paper() {
 }
 
 #[test]
+fn several_lattices_are_compared_and_linked() {
+    let sandbox = Sandbox::new();
+    let coarsely = ["--energy", "eam", "--set", "pocc.divisions=6", "--without", "uncertainty"];
+    let arguments = ["predict", "CuW", "--lattice", "fcc,bcc", "--out", "run"];
+    let summary = sandbox.succeed(&[&arguments[..], &coarsely].concat());
+    assert!(summary.contains("Top on fcc") && summary.contains("Top on bcc"));
+    assert_has(&sandbox, &["lattices", "lattice-free-energies", "lowest-lattice"]);
+    assert!(sandbox.read("run/report.html").contains("href=\"lattices/bcc/report.html\""));
+}
+
+#[test]
 fn an_empty_plot_says_why() {
     let cold = analysed(&["--set", "solver.floor=1500"]);
     assert!(cold.read("run/spinodal.svg").contains("No spinodal above 1500 K"));

@@ -1,7 +1,8 @@
 //! The few lines that answer the user's question.
 
 use spinodal_core::result::{
-    CorrectionSummary, Critical, EnergySource, Region, RunResult, SpinodalPoint, WavelengthRow,
+    CorrectionSummary, Critical, EnergySource, LatticeCurve, Region, RunResult, SpinodalPoint,
+    WavelengthRow,
 };
 
 use crate::words::{self, composition, rounded, significant};
@@ -31,7 +32,32 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
         ("Energies", energies(&result.energy)),
         ("Typical error", result.typical_error.clone()),
     ];
-    lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?))).collect()
+    let lines = lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?)));
+    lattices(result).into_iter().chain(lines).collect()
+}
+
+/// Where each of several lattices is the lowest, and its top.
+fn lattices(result: &RunResult) -> Vec<(String, String)> {
+    let Some(comparison) = &result.lattices else { return Vec::new() };
+    let shown = result.system.lattice.as_deref().unwrap_or_default();
+    let top = |curve: &LatticeCurve| {
+        let text = match &curve.critical {
+            Some(top) if top.t.is_some() => {
+                format!("{} at {}", words::temperature(result, top.t, false), composition(&top.x))
+            }
+            top => words::temperature(
+                result,
+                None,
+                top.as_ref().is_some_and(|top| top.unstable_at_ceiling),
+            ),
+        };
+        (format!("Top on {}", curve.lattice), text)
+    };
+    let summary = format!("{}; the lines after the tops are for {shown}", comparison.summary);
+    [("Lattices".to_owned(), summary)]
+        .into_iter()
+        .chain(comparison.curves.iter().map(top))
+        .collect()
 }
 
 /// In a binary the direction goes without saying.

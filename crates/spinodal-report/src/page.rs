@@ -98,6 +98,7 @@ pub(crate) fn report(result: &RunResult, options: &Options, plates: &[Plate]) ->
         "headlines": headlines(result),
         "answer": answer(result).iter().map(line).collect::<Vec<_>>(),
         "covers_html": result.uncertainty.as_ref().map(|uncertainty| prose(&uncertainty.covers)),
+        "lattices": result.lattices.iter().flat_map(|all| &all.curves).map(|curve| &curve.lattice).collect::<Vec<_>>(),
         "warnings": result.warnings.iter().map(warning).collect::<Vec<_>>(),
         "notices_html": result.notices.iter().map(|notice| prose(notice)).collect::<Vec<_>>(),
         "findings": plates_of(false),

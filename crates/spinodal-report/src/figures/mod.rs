@@ -4,6 +4,7 @@ mod binary;
 mod cuts;
 mod energies;
 mod gaps;
+mod lattices;
 mod maps;
 mod outline;
 mod sensitivity;
@@ -58,6 +59,7 @@ pub fn plates(result: &RunResult, options: &Options) -> Vec<Plate> {
         plates.extend(maps::plates(result, measured));
         plates.extend(cuts::plates(result, measured));
     }
+    plates.extend(lattices::plates(result));
     let others = [
         wavelength::plate,
         energies::mixing,

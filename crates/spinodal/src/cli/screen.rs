@@ -34,6 +34,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let mut rows: Vec<Row> = entries::rows(&entries);
     let mut errors = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
+        context.check_interrupt()?;
         let mut context = context.fresh();
         context.out.push(&rows[index].folder);
         say(&format!("[{}/{}] {}", index + 1, entries.len(), entry.name));
