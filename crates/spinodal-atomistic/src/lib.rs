@@ -4,8 +4,10 @@ mod cache;
 mod calculators;
 pub mod elastic;
 mod off_lattice;
+pub mod phonons;
 mod relax;
 mod settings;
+mod supercell;
 mod symmetry;
 mod tiles;
 mod vegard;
@@ -16,7 +18,9 @@ pub use off_lattice::off_lattice;
 pub use relax::{Relaxed, relax};
 pub use settings::{RelaxMode, Relaxation};
 pub use symmetry::{Symmetry, SymmetryOperation};
+pub use supercell::round_supercell;
 pub use tiles::relax_tiles;
+pub use vegard::{parent_sites, relax_on_lattice};
 
 #[doc(hidden)]
 pub use spinodal_core::MissingTiles as __MissingTiles;

@@ -6,13 +6,14 @@ use rayon::prelude::*;
 use spinodal_core::{
     Context, Error, Potential, Result, System, Tile, TileEnergy, TileState, files,
 };
-use spinodal_crystal::Structure;
+use spinodal_crystal::{Parent, Species, Structure};
 
+use crate::relax::{Calibration, relax_with};
 use crate::vegard::Vegard;
-use crate::{Cache, Calculators, Relaxation, Relaxed, off_lattice, relax};
+use crate::{Cache, Calculators, RelaxMode, Relaxation, Relaxed, off_lattice};
 
 /// Part of every cache key. Raise it when a change moves the relaxed tiles.
-const ALGORITHM: u32 = 1;
+const ALGORITHM: u32 = 2;
 
 /// Relaxes `tiles` in parallel, each from the lattice that Vegard's law gives it, or takes them
 /// from the cache. A tile's state depends on the system, but not on the batch or the threads.
@@ -36,17 +37,15 @@ pub fn relax_tiles(
     if left > 0 {
         let progress = context.progress("relaxing tiles", left);
         let calculators = Calculators::new(potential);
-        let prepare = |parent| calculators.with(|calculator| Vegard::new(calculator, parent));
-        let guide =
-            cache.get_or_compute(&study, || system.parent.as_ref().map(prepare).transpose())?;
+        let has_mixed = states.iter().zip(&ideals).any(|(state, ideal)| state.is_none() && is_mixed(system, ideal));
+        let guide = Guide::new(&calculators, system.parent.as_ref(), has_mixed && settings.mode != RelaxMode::None, &cache, &study)?;
         let pending = states.par_iter_mut().zip(&ideals).with_max_len(1);
         pending.filter(|(state, _)| state.is_none()).try_for_each(|(state, &ideal)| {
             context.check_interrupt()?;
-            let start = match guide.as_ref().zip(system.parent.as_ref()) {
-                Some((vegard, parent)) => vegard.start(parent, ideal),
-                None => ideal.clone(),
-            };
-            let relaxed = calculators.with(|calculator| relax(calculator, &start, settings))?;
+            let start = guide.start(ideal);
+            let calibration = if is_mixed(system, ideal) { &guide.calibration } else { &Calibration::default() };
+            let relaxed = calculators.with(|calculator| relax_with(calculator, &start, settings, calibration))?;
+            tracing::debug!(calls = relaxed.calls, atoms = relaxed.structure.len(), "relaxed a tile");
             cache.put(&(&study, ideal), state.insert(state_of(&start, relaxed)));
             progress.advance(1);
             Ok::<(), Error>(())
@@ -54,6 +53,41 @@ pub fn relax_tiles(
     }
     cache.report(context);
     Ok(states.into_iter().flatten().collect())
+}
+
+/// What is learnt of a system before its tiles relax.
+#[derive(Default)]
+struct Guide<'a> {
+    lattice: Option<(&'a Parent, Vegard)>,
+    calibration: Calibration,
+}
+
+impl<'a> Guide<'a> {
+    fn new(calculators: &Calculators<'_>, parent: Option<&'a Parent>, calibrate: bool, cache: &Cache, study: &str) -> Result<Self> {
+        let Some(parent) = parent else { return Ok(Self::default()) };
+        let vegard = cache.get_or_compute(&(study, "end members"), || {
+            calculators.with(|calculator| Vegard::new(calculator, parent))
+        })?;
+        let mut guide = Self { lattice: Some((parent, vegard)), ..Self::default() };
+        if calibrate {
+            guide.calibration = cache.get_or_compute(&(study, "springs"), || {
+                calculators.with(|calculator| Calibration::new(calculator, parent, &|ideal| guide.start(ideal)))
+            })?;
+        }
+        Ok(guide)
+    }
+
+    /// A tile that is no supercell of the parent starts as it is.
+    fn start(&self, ideal: &Structure) -> Structure {
+        let mixed = self.lattice.as_ref().and_then(|(parent, vegard)| vegard.mix(parent, ideal));
+        mixed.unwrap_or_else(|| ideal.clone())
+    }
+}
+
+/// Whether two species of one sublattice occur; an end member needs no springs.
+fn is_mixed(system: &System, ideal: &Structure) -> bool {
+    let present = |species: &&Species| ideal.species.contains(species);
+    system.space.sublattices.iter().any(|sublattice| sublattice.species.iter().filter(present).count() > 1)
 }
 
 fn ideal_of(tile: &Tile) -> Result<&Structure> {
@@ -84,7 +118,7 @@ fn state_of(start: &Structure, relaxed: Relaxed) -> TileState {
     }
     if !converged {
         return TileState::Failed(format!(
-            "not converged within max_steps = {}: {residual:.1e} eV/Å is left",
+            "not converged after {} steps: {residual:.1e} eV/Å is left",
             calls - 1
         ));
     }

@@ -6,10 +6,24 @@ use spinodal_core::{Calculator, Result};
 use spinodal_crystal::{Parent, Species, Structure};
 
 use crate::symmetry::wrap;
-use crate::{RelaxMode, Relaxation, off_lattice, relax};
+use crate::{RelaxMode, Relaxation, Relaxed, off_lattice, relax};
 
 /// End members are cheap and every mixing energy rests on them, so they relax further than tiles.
 const END_MEMBER_FMAX: f64 = 1e-3;
+
+/// Relaxes a crystal whose size is only a guess. One that would leave its lattice keeps its shape,
+/// and one that finds no volume gives `None`.
+pub fn relax_on_lattice(calculator: &mut dyn Calculator, ideal: &Structure) -> Result<Option<Relaxed>> {
+    let full = Relaxation { fmax: END_MEMBER_FMAX, max_steps: 100, ..Relaxation::default() };
+    // The volume goes first: far from it, the shape may slide to another crystal.
+    let scaled = relax(calculator, ideal, &Relaxation { mode: RelaxMode::Volume, ..full })?;
+    if !scaled.converged {
+        return Ok(None);
+    }
+    let free = relax(calculator, &scaled.structure, &full)?;
+    let is_sound = free.converged && off_lattice(ideal, &free.structure).is_none();
+    Ok(Some(if is_sound { free } else { scaled }))
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct EndMember {
@@ -27,32 +41,20 @@ pub(crate) struct Vegard(Vec<EndMember>);
 
 impl Vegard {
     pub fn new(calculator: &mut dyn Calculator, parent: &Parent) -> Result<Self> {
-        let full = Relaxation { fmax: END_MEMBER_FMAX, max_steps: 100, ..Relaxation::default() };
         let mut crystals: Vec<Structure> =
             parent.space.end_members().iter().map(|x| parent.end_member(x)).collect();
         crystals.retain(|crystal| !crystal.species.contains(&Species::VACANCY));
         crystals.sort_by(|a, b| a.species.cmp(&b.species));
         let mut members = Vec::new();
         for ideal in crystals {
-            // The volume goes first: far from it, the shape may slide to another crystal.
-            let scaled =
-                relax(calculator, &ideal, &Relaxation { mode: RelaxMode::Volume, ..full })?;
-            if scaled.converged {
-                let free = relax(calculator, &scaled.structure, &full)?;
-                let is_sound = free.converged && off_lattice(&ideal, &free.structure).is_none();
-                let relaxed = if is_sound { free.structure } else { scaled.structure };
-                members.push(EndMember::new(parent, &ideal, &relaxed));
-            }
+            let relaxed = relax_on_lattice(calculator, &ideal)?;
+            members.extend(relaxed.map(|found| EndMember::new(parent, &ideal, &found.structure)));
         }
         Ok(Self(members))
     }
 
-    /// The tile `ideal` on the mixed lattice; as it is, if it is no supercell of the parent.
-    pub fn start(&self, parent: &Parent, ideal: &Structure) -> Structure {
-        self.mix(parent, ideal).unwrap_or_else(|| ideal.clone())
-    }
-
-    fn mix(&self, parent: &Parent, ideal: &Structure) -> Option<Structure> {
+    /// The tile `ideal` on the mixed lattice, if it is a supercell of the parent.
+    pub fn mix(&self, parent: &Parent, ideal: &Structure) -> Option<Structure> {
         let sites = parent_sites(parent, ideal)?;
         let count = |sublattice: usize, species: Species| {
             let atoms = sites.iter().zip(&ideal.species);
@@ -98,8 +100,8 @@ impl EndMember {
     }
 }
 
-/// The parent's site on which each of the tile's lies.
-fn parent_sites(parent: &Parent, ideal: &Structure) -> Option<Vec<usize>> {
+/// The parent's site on which each of a tile's sites lies; `None` if it is no supercell of the parent.
+pub fn parent_sites(parent: &Parent, ideal: &Structure) -> Option<Vec<usize>> {
     let to_parent = parent.cell.try_inverse()? * ideal.cell;
     let site_of = |position: &Vector3<f64>| {
         let position = to_parent * position;

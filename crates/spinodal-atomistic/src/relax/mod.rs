@@ -1,5 +1,6 @@
 //! Relaxation of cell and atoms at zero pressure, in as few calls of the potential as possible.
 
+mod calibration;
 mod frame;
 mod secants;
 mod springs;
@@ -8,6 +9,7 @@ mod stiffness;
 use spinodal_core::{Calculator, Error, Evaluation, Result};
 use spinodal_crystal::Structure;
 
+pub(crate) use self::calibration::Calibration;
 use self::frame::{Frame, Point};
 use self::secants::Secants;
 use self::springs::Springs;
@@ -18,6 +20,8 @@ use crate::Relaxation;
 const LONGEST_STEP: (f64, f64) = (0.25, 0.08);
 /// After this many longest steps from a frame's origin, its springs join the wrong atoms.
 const FRAME_REACH: f64 = 3.0;
+/// A cell whose volume has changed by this factor is collapsing or flying apart.
+const MOST_SWELLING: f64 = 8.0;
 /// A rise of the energy below this, in eV per atom, may be the noise of single precision.
 const ENERGY_NOISE: f64 = 2e-5;
 
@@ -42,28 +46,63 @@ pub fn relax(
     structure: &Structure,
     settings: &Relaxation,
 ) -> Result<Relaxed> {
+    relax_with(calculator, structure, settings, &Calibration::default())
+}
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let k = K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    k.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}
+
+pub(crate) fn relax_with(
+    calculator: &mut dyn Calculator,
+    structure: &Structure,
+    settings: &Relaxation,
+    calibration: &Calibration,
+) -> Result<Relaxed> {
     let mut structure = structure.without_vacancies();
     if structure.is_empty() {
         let evaluation = Evaluation::default();
         return Ok(Relaxed { structure, evaluation, calls: 0, converged: true, residual: 0.0 });
     }
-    let mut search = Search { calculator, settings, calls: 0 };
-    let mut known = None;
+    let mut search = Search::new(calculator, settings);
+    let (mut known, volume) = (None, structure.volume());
     loop {
         let frame = Frame::new(&structure, settings.mode)?;
+        let fitted = known.is_none().then(|| calibration.springs(&frame.origin)).flatten();
+        let first = fitted.as_ref().and_then(|springs| minimum(&frame, springs));
+        let springs = fitted.unwrap_or_else(|| Springs::guess(&frame.origin));
         let start = match known {
             Some(evaluation) => Visit::new(&frame, frame.zero(), evaluation),
-            None => search.visit(&frame, frame.zero())?,
+            None => search.visit(&frame, first.unwrap_or_else(|| frame.zero()))?,
         };
-        let end = search.descend(&frame, &Springs::guess(&frame.origin), start)?;
+        let end = search.descend(&frame, &springs, start)?;
         frame.apply(&end.point, &mut structure);
-        if search.is_over(&end) {
+        let has_run_away = !(1.0 / MOST_SWELLING..MOST_SWELLING).contains(&(structure.volume() / volume));
+        if search.is_over(&end) || has_run_away {
             let Visit { evaluation, residual, .. } = end;
             let converged = residual < settings.fmax;
             return Ok(Relaxed { structure, evaluation, calls: search.calls, converged, residual });
         }
         known = Some(end.evaluation);
     }
+}
+
+/// Where the springs alone come to rest, if that is near.
+fn minimum(frame: &Frame, springs: &Springs) -> Option<Point> {
+    let mut point = frame.zero();
+    for _ in 0..8 {
+        let gradient = springs.gradient(frame, &point);
+        let mut step = Stiffness::new(frame, springs, &point).solve(&gradient);
+        frame.symmetrise(&mut step);
+        let length = reach(frame, &step);
+        point -= step / length.max(1.0);
+        if length < knob("REST", 0.05) {
+            return (reach(frame, &point) < knob("NEAR", 2.0)).then_some(point);
+        }
+    }
+    None
 }
 
 /// A point at which the potential was called.
@@ -90,9 +129,15 @@ struct Search<'a> {
     calculator: &'a mut dyn Calculator,
     settings: &'a Relaxation,
     calls: usize,
+    /// Each point with its gradient, where they are wanted.
+    log: Option<Vec<(Point, Point)>>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(calculator: &'a mut dyn Calculator, settings: &'a Relaxation) -> Self {
+        Self { calculator, settings, calls: 0, log: None }
+    }
+
     fn visit(&mut self, frame: &Frame, point: Point) -> Result<Visit> {
         let (mut structure, mut evaluation) = (frame.origin.clone(), Evaluation::default());
         frame.place(&point, &mut structure);
@@ -103,7 +148,12 @@ impl Search<'_> {
             let message = format!("the potential gave {forces} forces for {atoms} atoms");
             return Err(Error::failure(message, "report this to the author of the potential"));
         }
-        Ok(Visit::new(frame, point, evaluation))
+        let visit = Visit::new(frame, point, evaluation);
+        if knob("TRACE", 0.0) > 0.0 { eprint!("{}{:.4} ", if self.calls == 1 {"\n"} else {""}, visit.residual); }
+        if let Some(log) = &mut self.log {
+            log.push((visit.point.clone(), visit.gradient.clone()));
+        }
+        Ok(visit)
     }
 
     fn is_over(&self, here: &Visit) -> bool {

@@ -61,6 +61,7 @@ impl Bond {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Springs {
     pub bonds: Vec<Bond>,
     /// c of each atom, in eV/Å².
@@ -90,6 +91,26 @@ impl Springs {
             crowding: vec![0.0; structure.len()],
             typical: stiffness(nearest.iter().sum::<f64>() / nearest.len() as f64),
         }
+    }
+
+    pub fn gradient(&self, frame: &Frame, point: &Point) -> Point {
+        let deformation = frame.deformation(point);
+        let vectors: Vec<_> = self.bonds.iter().map(|bond| deformation * bond.displaced(point)).collect();
+        let mut pressures = vec![0.0; self.crowding.len()];
+        for (bond, vector) in self.bonds.iter().zip(&vectors).filter(|(bond, _)| bond.kind.shell == 0) {
+            let stretch = vector.norm() - bond.spring.length;
+            bond.atoms.iter().for_each(|&atom| pressures[atom] += self.crowding[atom] * stretch);
+        }
+        let mut sum = GradientSum::new(frame);
+        for (bond, vector) in self.bonds.iter().zip(&vectors) {
+            let length = vector.norm();
+            let (mut tension, _) = bond.spring.at(length);
+            if bond.kind.shell == 0 {
+                tension += pressures[bond.atoms[0]] + pressures[bond.atoms[1]];
+            }
+            sum.add(bond.atoms, vector, &(tension / length * vector));
+        }
+        sum.finish(frame)
     }
 }
 
