@@ -13,7 +13,7 @@ use crate::vegard::Vegard;
 use crate::{Cache, Calculators, RelaxMode, Relaxation, Relaxed, off_lattice};
 
 /// Part of every cache key. Raise it when a change moves the relaxed tiles.
-const ALGORITHM: u32 = 2;
+const ALGORITHM: u32 = 1;
 
 /// Relaxes `tiles` in parallel, each from the lattice that Vegard's law gives it, or takes them
 /// from the cache. A tile's state depends on the system, but not on the batch or the threads.
