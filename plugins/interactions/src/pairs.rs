@@ -96,7 +96,9 @@ impl<'a> PairModel<'a> {
                 coupling.energy = [energy[0], energy[1]];
             }
         }
-        let bias = |mean: &DVector<f64>| solution.as_ref().map_or(0.0, |found| found.dot(mean));
+        let bias = |(features, strays): &(DVector<f64>, f64)| {
+            strays + solution.as_ref().map_or(0.0, |found| found.dot(features))
+        };
         model.bias = means.iter().map(bias).collect();
         Ok(Ok(model))
     }
@@ -108,38 +110,42 @@ impl<'a> PairModel<'a> {
         })
     }
 
-    /// Adds the tiles' differences from their mean. Gives their features, averaged as K₁ is.
+    /// Adds the tiles' differences from their mean. Gives their features, averaged as K₁ is, and
+    /// what the tiles that left the lattice add to K₁.
     fn add_group(
         &self,
         group: &TileGroup,
         equations: &mut NormalEquations,
-    ) -> Result<DVector<f64>> {
+    ) -> Result<(DVector<f64>, f64)> {
         let zero = DVector::zeros(2 * self.couplings.len());
         if group.x.is_end_member() {
-            return Ok(zero);
+            return Ok((zero, 0.0));
         }
-        let tiles: Vec<_> = group.finished().collect();
+        // A small cell can shear into another crystal, which the random alloy around it would not allow.
+        let mut tiles: Vec<_> = group.finished().collect();
+        if tiles.iter().any(|(_, result)| result.off_lattice.is_none()) {
+            tiles.retain(|(_, result)| result.off_lattice.is_none());
+        }
         let rows: Vec<_> =
             tiles.par_iter().map(|(tile, _)| self.features(tile, &group.x)).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
-        let shares = group.probabilities(f64::INFINITY);
-        let mean = rows.iter().zip(shares).fold(zero.clone(), |sum, (row, p)| sum + row * p);
+        let mean_energy = group.mean_energy();
+        let average = |weight: fn(&Tile) -> f64| {
+            let total: f64 = tiles.iter().map(|(tile, _)| weight(tile)).sum();
+            tiles.iter().zip(&rows).fold((zero.clone(), 0.0), |sum, ((tile, result), row)| {
+                let share = weight(tile) / total;
+                (sum.0 + row * share, sum.1 + (result.energy - mean_energy) * share)
+            })
+        };
 
-        // A tile that left the lattice says nothing of its bonds. What pairs miss of the others
-        // has a variance in proportion to 1/sites.
-        let kept: Vec<_> = (tiles.iter().zip(&rows))
-            .filter(|((_, result), _)| result.off_lattice.is_none())
-            .map(|((tile, result), row)| (tile.sites, row, result.energy - tiles[0].1.energy))
-            .collect();
-        let total: f64 = kept.iter().map(|(weight, ..)| weight).sum();
-        let (centre, level) = kept.iter().fold((zero, 0.0), |sum, &(weight, row, energy)| {
-            (sum.0 + row * (weight / total), sum.1 + energy * (weight / total))
-        });
-        for &(weight, row, energy) in &kept {
-            equations.add_row(&(row - &centre), energy - level, weight);
+        // What pairs miss of a tile's energy has a variance in proportion to 1/sites.
+        let (centre, level) = average(|tile| tile.sites);
+        for ((tile, result), row) in tiles.iter().zip(&rows) {
+            equations.add_row(&(row - &centre), result.energy - mean_energy - level, tile.sites);
         }
-        equations.freedom += kept.len().saturating_sub(1);
-        Ok(mean)
+        equations.freedom += tiles.len().saturating_sub(1);
+        let (features, excess) = average(|tile| tile.degeneracy);
+        Ok((features, -excess))
     }
 
     /// ∂E/∂W⁰ and ∂E/∂W¹ of each coupling.
