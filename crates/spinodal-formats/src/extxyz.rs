@@ -87,7 +87,7 @@ impl Frame {
     }
 
     /// The structure with the partial occupancies that ASE keeps under `occupancy`.
-    pub(crate) fn disordered(&self) -> Result<DisorderedStructure> {
+    pub fn disordered(&self) -> Result<DisorderedStructure> {
         let Some(json) = self.value("occupancy").and_then(|text| text.strip_prefix("_JSON")) else {
             return Ok((&self.structure).into());
         };

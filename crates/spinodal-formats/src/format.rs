@@ -38,7 +38,7 @@ impl Format {
 
     /// The format of a file that starts with `head`. Where that is unclear, the name decides, so
     /// that the right reader says what is wrong with a damaged file.
-    pub(crate) fn of(head: &[u8], path: &Path) -> Option<Self> {
+    pub fn of(head: &[u8], path: &Path) -> Option<Self> {
         if is_workbook(head) {
             return Some(Self::Table);
         }

@@ -13,3 +13,6 @@ pub(crate) use columns::is_header;
 pub use plausibility::check_magnitudes;
 pub use read::{parse_tiles, read_tiles};
 pub use write::tiles_csv;
+
+#[cfg(test)]
+mod tests;

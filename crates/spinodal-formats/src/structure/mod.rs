@@ -149,3 +149,6 @@ impl StructureFile {
         structure
     }
 }
+
+#[cfg(test)]
+mod tests;
