@@ -17,8 +17,8 @@ pub use calculators::Calculators;
 pub use off_lattice::off_lattice;
 pub use relax::{Relaxed, relax};
 pub use settings::{RelaxMode, Relaxation};
-pub use symmetry::{Symmetry, SymmetryOperation};
 pub use supercell::round_supercell;
+pub use symmetry::{Symmetry, SymmetryOperation};
 pub use tiles::relax_tiles;
 pub use vegard::{parent_sites, relax_on_lattice};
 

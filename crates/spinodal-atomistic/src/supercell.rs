@@ -25,14 +25,18 @@ pub fn round_supercell(structure: &Structure, atoms: usize) -> Hnf {
     let roundness = |hnf: &Hnf| {
         let cell = structure.cell * hnf.matrix().cast();
         let short = cell * reduction(&cell).cast();
-        (100.0 * short.column_iter().map(|v| v.norm()).fold(f64::INFINITY, f64::min) / wanted) as i64
+        (100.0 * short.column_iter().map(|v| v.norm()).fold(f64::INFINITY, f64::min) / wanted)
+            as i64
     };
     let sizes = if fewest <= MOST_CELLS_SEARCHED { fewest..fewest * 3 / 2 + 2 } else { 0..0 };
     (sizes.flat_map(Hnf::all).chain(multiple(&structure.cell, wanted, fewest)))
         .map(|hnf| (hnf, roundness(&hnf)))
         .filter(|(_, roundness)| *roundness >= 100)
         .min_by_key(|(hnf, roundness)| (cost(hnf), -roundness))
-        .map_or_else(|| Hnf::all(1).next().expect("a lattice is its own superlattice"), |best| best.0)
+        .map_or_else(
+            || Hnf::all(1).next().expect("a lattice is its own superlattice"),
+            |best| best.0,
+        )
 }
 
 /// The multiple of the shortest cell whose vectors are `length` long, with at least `cells` cells.

@@ -37,15 +37,30 @@ pub fn relax_tiles(
     if left > 0 {
         let progress = context.progress("relaxing tiles", left);
         let calculators = Calculators::new(potential);
-        let has_mixed = states.iter().zip(&ideals).any(|(state, ideal)| state.is_none() && is_mixed(system, ideal));
-        let guide = Guide::new(&calculators, system.parent.as_ref(), has_mixed && settings.mode != RelaxMode::None, &cache, &study)?;
+        let has_mixed = states
+            .iter()
+            .zip(&ideals)
+            .any(|(state, ideal)| state.is_none() && is_mixed(system, ideal));
+        let guide = Guide::new(
+            &calculators,
+            system.parent.as_ref(),
+            has_mixed && settings.mode != RelaxMode::None,
+            &cache,
+            &study,
+        )?;
         let pending = states.par_iter_mut().zip(&ideals).with_max_len(1);
         pending.filter(|(state, _)| state.is_none()).try_for_each(|(state, &ideal)| {
             context.check_interrupt()?;
             let start = guide.start(ideal);
-            let calibration = if is_mixed(system, ideal) { &guide.calibration } else { &Calibration::default() };
-            let relaxed = calculators.with(|calculator| relax_with(calculator, &start, settings, calibration))?;
-            tracing::debug!(calls = relaxed.calls, atoms = relaxed.structure.len(), "relaxed a tile");
+            let calibration =
+                if is_mixed(system, ideal) { &guide.calibration } else { &Calibration::default() };
+            let relaxed = calculators
+                .with(|calculator| relax_with(calculator, &start, settings, calibration))?;
+            tracing::debug!(
+                calls = relaxed.calls,
+                atoms = relaxed.structure.len(),
+                "relaxed a tile"
+            );
             cache.put(&(&study, ideal), state.insert(state_of(&start, relaxed)));
             progress.advance(1);
             Ok::<(), Error>(())
@@ -63,7 +78,13 @@ struct Guide<'a> {
 }
 
 impl<'a> Guide<'a> {
-    fn new(calculators: &Calculators<'_>, parent: Option<&'a Parent>, calibrate: bool, cache: &Cache, study: &str) -> Result<Self> {
+    fn new(
+        calculators: &Calculators<'_>,
+        parent: Option<&'a Parent>,
+        calibrate: bool,
+        cache: &Cache,
+        study: &str,
+    ) -> Result<Self> {
         let Some(parent) = parent else { return Ok(Self::default()) };
         let vegard = cache.get_or_compute(&(study, "end members"), || {
             calculators.with(|calculator| Vegard::new(calculator, parent))
@@ -71,7 +92,9 @@ impl<'a> Guide<'a> {
         let mut guide = Self { lattice: Some((parent, vegard)), ..Self::default() };
         if calibrate {
             guide.calibration = cache.get_or_compute(&(study, "springs"), || {
-                calculators.with(|calculator| Calibration::new(calculator, parent, &|ideal| guide.start(ideal)))
+                calculators.with(|calculator| {
+                    Calibration::new(calculator, parent, &|ideal| guide.start(ideal))
+                })
             })?;
         }
         Ok(guide)
@@ -87,7 +110,11 @@ impl<'a> Guide<'a> {
 /// Whether two species of one sublattice occur; an end member needs no springs.
 fn is_mixed(system: &System, ideal: &Structure) -> bool {
     let present = |species: &&Species| ideal.species.contains(species);
-    system.space.sublattices.iter().any(|sublattice| sublattice.species.iter().filter(present).count() > 1)
+    system
+        .space
+        .sublattices
+        .iter()
+        .any(|sublattice| sublattice.species.iter().filter(present).count() > 1)
 }
 
 fn ideal_of(tile: &Tile) -> Result<&Structure> {

@@ -13,7 +13,10 @@ const END_MEMBER_FMAX: f64 = 1e-3;
 
 /// Relaxes a crystal whose size is only a guess. One that would leave its lattice keeps its shape,
 /// and one that finds no volume gives `None`.
-pub fn relax_on_lattice(calculator: &mut dyn Calculator, ideal: &Structure) -> Result<Option<Relaxed>> {
+pub fn relax_on_lattice(
+    calculator: &mut dyn Calculator,
+    ideal: &Structure,
+) -> Result<Option<Relaxed>> {
     let full = Relaxation { fmax: END_MEMBER_FMAX, max_steps: 100, ..Relaxation::default() };
     // The volume goes first: far from it, the shape may slide to another crystal.
     let scaled = relax(calculator, ideal, &Relaxation { mode: RelaxMode::Volume, ..full })?;

@@ -10,12 +10,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 use spinodal_atomistic::phonons::{ForceConstants, Spectrum, Wavevectors};
 use spinodal_atomistic::{Cache, Calculators, Relaxation, relax_tiles, round_supercell};
-use spinodal_core::{Context, Error, Potential, Result, System, Tile, TileState, list_some};
+use spinodal_core::{Context, Error, Potential, Result, System, Tile, TileState};
 use spinodal_crystal::Structure;
 use spinodal_crystal::supercell::Hnf;
 
 use crate::sample::{Probe, parent_of};
-use crate::{Curve, Imaginary, Phonons, Vibrational};
+use crate::{Curve, Phonons, Vibrational};
 
 /// Part of every cache key. Raise it when a change moves the spectra.
 const ALGORITHM: u32 = 1;
@@ -41,25 +41,42 @@ struct Plan<'a>(Vec<(Task, &'a Crystal)>);
 
 impl<'a> Plan<'a> {
     /// `supercell` is in the frame of the parent. Gives the task's index.
-    fn add(&mut self, crystal: &'a Crystal, supercell: &Matrix3<f64>, wavevectors: Wavevectors) -> Result<usize> {
+    fn add(
+        &mut self,
+        crystal: &'a Crystal,
+        supercell: &Matrix3<f64>,
+        wavevectors: Wavevectors,
+    ) -> Result<usize> {
         let multiple = crystal.ideal.cell.try_inverse().unwrap_or_default() * supercell;
         let is_whole = multiple.iter().all(|x| (x - x.round()).abs() < 1e-3);
-        let hnf = Hnf::of(&multiple.map(|x| x.round() as i32)).filter(|_| is_whole).ok_or_else(|| {
-            Error::input("a tile is no supercell of the parent crystal", "check the lattice of the system")
-        })?;
-        let task = Task { structure: crystal.relaxed.clone(), supercell: hnf.matrix(), wavevectors };
+        let hnf =
+            Hnf::of(&multiple.map(|x| x.round() as i32)).filter(|_| is_whole).ok_or_else(|| {
+                Error::input(
+                    "a tile is no supercell of the parent crystal",
+                    "check the lattice of the system",
+                )
+            })?;
+        let task =
+            Task { structure: crystal.relaxed.clone(), supercell: hnf.matrix(), wavevectors };
         Ok(self.0.iter().position(|(known, _)| *known == task).unwrap_or_else(|| {
             self.0.push((task, crystal));
             self.0.len() - 1
         }))
     }
 
-    fn run(&self, potential: &dyn Potential, displacement: f64, context: &Context) -> Result<Vec<Spectrum>> {
+    fn run(
+        &self,
+        potential: &dyn Potential,
+        displacement: f64,
+        context: &Context,
+    ) -> Result<Vec<Spectrum>> {
         let (cache, calculators) = (Cache::new(context, "phonons"), Calculators::new(potential));
-        let (progress, fingerprint) = (context.progress("phonons", self.0.len()), potential.fingerprint());
+        let (progress, fingerprint) =
+            (context.progress("phonons", self.0.len()), potential.fingerprint());
         let compute = |task: &Task| match Hnf::of(&task.supercell) {
             Some(hnf) if !task.structure.is_empty() => calculators.with(|calculator| {
-                Ok(ForceConstants::new(calculator, &task.structure, hnf, displacement)?.spectrum(task.wavevectors))
+                Ok(ForceConstants::new(calculator, &task.structure, hnf, displacement)?
+                    .spectrum(task.wavevectors))
             }),
             _ => Ok(Spectrum::default()),
         };
@@ -85,29 +102,58 @@ pub fn phonons(
     let ends = system.space.end_members();
     let crystals = relax(potential, system, &probes, context)?;
     let (pure, mixed) = crystals.split_at(ends.len());
-    let supercell = |crystal: &Crystal, atoms| crystal.ideal.cell * round_supercell(&crystal.ideal, atoms).matrix().cast();
+    let supercell = |crystal: &Crystal, atoms| {
+        crystal.ideal.cell * round_supercell(&crystal.ideal, atoms).matrix().cast()
+    };
 
     let mut plan = Plan::default();
     // Each probe's excess, as a sum over tasks.
     let mut sums: Vec<Vec<(usize, f64)>> = Vec::new();
     for (probe, crystal) in probes.iter().zip(mixed) {
         let cell = supercell(crystal, settings.supercell_atoms);
-        let wavevectors = if std::env::var("K_REFINED").is_ok() { Wavevectors::Refined(2) } else { Wavevectors::Commensurate };
         let weights = ends.iter().map(|end| -system.space.end_member_weight(&probe.x, end));
-        let terms = [(crystal, 1.0)].into_iter().chain(pure.iter().zip(weights)).filter(|(_, weight)| *weight != 0.0);
-        sums.push(terms.map(|(crystal, weight)| Ok((plan.add(crystal, &cell, wavevectors)?, weight))).collect::<Result<_>>()?);
+        let terms = [(crystal, 1.0)]
+            .into_iter()
+            .chain(pure.iter().zip(weights))
+            .filter(|(_, weight)| *weight != 0.0);
+        sums.push(
+            terms
+                .map(|(crystal, weight)| {
+                    Ok((plan.add(crystal, &cell, Wavevectors::Commensurate)?, weight))
+                })
+                .collect::<Result<_>>()?,
+        );
     }
     // An end member is cheap, so its own free energy is converged further.
-    let converged = |crystal| plan.add(crystal, &supercell(crystal, 3 * settings.supercell_atoms), Wavevectors::Refined(2));
+    let converged = |crystal| {
+        plan.add(
+            crystal,
+            &supercell(crystal, 3 * settings.supercell_atoms),
+            Wavevectors::Refined(2),
+        )
+    };
     let absolute: Vec<usize> = pure.iter().map(converged).collect::<Result<_>>()?;
 
     let spectra = plan.run(potential, settings.displacement, context)?;
-    report_imaginary(&plan, &spectra, settings.imaginary, context)?;
+    let shares = plan
+        .0
+        .iter()
+        .zip(&spectra)
+        .map(|((_, crystal), spectrum)| (crystal.name.clone(), spectrum.imaginary));
+    let consequence = "they count with the magnitude of their frequency";
+    settings.imaginary.settle(
+        shares.filter(|(_, share)| *share > 0.0).collect(),
+        consequence,
+        context,
+    )?;
     let curve = |task: usize| {
         let sites = plan.0[task].1.ideal.len() as f64;
-        Curve::from_fn(temperatures.len(), |node, _| spectra[task].free_energy(temperatures[node]) / sites)
+        Curve::from_fn(temperatures.len(), |node, _| {
+            spectra[task].free_energy(temperatures[node]) / sites
+        })
     };
-    let excesses = sums.iter().map(|terms| terms.iter().map(|&(task, weight)| curve(task) * weight).sum());
+    let excesses =
+        sums.iter().map(|terms| terms.iter().map(|&(task, weight)| curve(task) * weight).sum());
     Ok(Phonons {
         end_members: ends.into_iter().zip(absolute.into_iter().map(curve)).collect(),
         probes: probes.into_iter().zip(excesses).collect(),
@@ -116,7 +162,12 @@ pub fn phonons(
 
 /// The end members, then the probes. Phonons need the minimum of this very potential, whatever
 /// gave the energies; where that is the same, the cache has them.
-fn relax(potential: &dyn Potential, system: &System, probes: &[Probe], context: &Context) -> Result<Vec<Crystal>> {
+fn relax(
+    potential: &dyn Potential,
+    system: &System,
+    probes: &[Probe],
+    context: &Context,
+) -> Result<Vec<Crystal>> {
     let parent = parent_of(system)?;
     let end_member = |x| Tile {
         id: system.space.describe(x),
@@ -132,32 +183,12 @@ fn relax(potential: &dyn Potential, system: &System, probes: &[Probe], context: 
         let relaxed = if let TileState::Done(result) = state { result.relaxed } else { None };
         let (ideal, relaxed) = tile.ideal.clone().zip(relaxed).ok_or_else(|| {
             let message = format!("{} does not relax with the potential of the phonons", tile.id);
-            Error::input(message, "choose another potential or another number of `vibrational.tiles`")
+            Error::input(
+                message,
+                "choose another potential or another number of `vibrational.tiles`",
+            )
         })?;
         Ok(Crystal { name: tile.id.clone(), ideal, relaxed })
     };
     tiles.iter().zip(states).map(crystal).collect()
-}
-
-fn report_imaginary(plan: &Plan<'_>, spectra: &[Spectrum], rule: Imaginary, context: &Context) -> Result<()> {
-    let mut unstable: Vec<(&str, f64)> = Vec::new();
-    for ((_, crystal), spectrum) in plan.0.iter().zip(spectra).filter(|(_, spectrum)| spectrum.imaginary > 0.0) {
-        match unstable.iter_mut().find(|(name, _)| *name == crystal.name) {
-            Some((_, share)) => *share = share.max(spectrum.imaginary),
-            None => unstable.push((&crystal.name, spectrum.imaginary)),
-        }
-    }
-    if unstable.is_empty() {
-        return Ok(());
-    }
-    unstable.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let listed: Vec<String> = unstable.iter().map(|(name, share)| format!("{name} ({:.1}%)", 100.0 * share)).collect();
-    let finding = format!("some phonons are imaginary, in {}", list_some(&listed, 8));
-    if rule == Imaginary::Stop {
-        return Err(Error::input(finding, "count them by their magnitude with `--set vibrational.imaginary=magnitude`"));
-    }
-    let consequence = "They count with the magnitude of their frequency; a crystal that is unstable at 0 K has no \
-                       harmonic free energy, so the vibrational term is only an estimate";
-    context.warn("imaginary_modes", format!("{finding}. {consequence}"));
-    Ok(())
 }

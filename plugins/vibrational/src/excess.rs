@@ -30,11 +30,17 @@ pub struct ExcessModel {
 impl ExcessModel {
     /// Each curve has `length` temperatures.
     pub fn new(set: &TileSet, phonons: &Phonons, length: usize) -> Result<Self> {
-        let own: BTreeMap<(usize, usize), &Curve> =
-            phonons.probes.iter().filter_map(|(probe, curve)| Some((probe.place?, curve))).collect();
+        let own: BTreeMap<(usize, usize), &Curve> = phonons
+            .probes
+            .iter()
+            .filter_map(|(probe, curve)| Some((probe.place?, curve)))
+            .collect();
         let of_group = |(index, group): (usize, &spinodal_core::TileGroup)| {
-            let of_pure = (group.x.is_end_member() && !phonons.end_members.is_empty()).then(|| Curve::zeros(length));
-            (0..group.tiles.len()).map(|tile| own.get(&(index, tile)).copied().or(of_pure.as_ref()).cloned()).collect()
+            let of_pure = (group.x.is_end_member() && !phonons.end_members.is_empty())
+                .then(|| Curve::zeros(length));
+            (0..group.tiles.len())
+                .map(|tile| own.get(&(index, tile)).copied().or(of_pure.as_ref()).cloned())
+                .collect()
         };
         match set.groups.iter().enumerate().map(of_group).collect() {
             Some(curves) => Ok(Self { curves, is_fitted: false }),
@@ -48,31 +54,39 @@ impl ExcessModel {
 }
 
 fn fit(set: &TileSet, phonons: &Phonons, length: usize) -> Result<Vec<Vec<Curve>>> {
-    let groups = set.groups.iter().flat_map(|group| group.tiles.iter().map(|tile| (&group.x, tile)));
+    let groups =
+        set.groups.iter().flat_map(|group| group.tiles.iter().map(|tile| (&group.x, tile)));
     let probes = phonons.probes.iter().map(|(probe, _)| (&probe.x, &probe.tile));
     let mut rows = features(&set.system, &probes.chain(groups).collect::<Vec<_>>());
     let tiles = rows.split_off(phonons.probes.len());
 
     // A larger tile averages over more bonds, and so scatters less.
-    let weights: Vec<f64> = phonons.probes.iter().map(|(probe, _)| (probe.share * probe.tile.sites).sqrt()).collect();
+    let weights: Vec<f64> =
+        phonons.probes.iter().map(|(probe, _)| (probe.share * probe.tile.sites).sqrt()).collect();
     let columns = coefficients(&set.system.space);
     let factorise = |rows: &[DVector<f64>], weight: &dyn Fn(usize) -> f64| {
         LeastSquares::new(rows.len(), columns, &|row, column| weight(row) * rows[row][column])
     };
     let needed = factorise(&[rows.as_slice(), &tiles].concat(), &|_| 1.0).map(|all| all.rank());
-    let problem = factorise(&rows, &|row| weights[row]).filter(|problem| Some(problem.rank()) == needed);
+    let problem =
+        factorise(&rows, &|row| weights[row]).filter(|problem| Some(problem.rank()) == needed);
     let problem = problem.ok_or_else(|| {
         Error::input(
-            format!("the phonons of {} mixed tiles do not determine those of the others", rows.len()),
+            format!(
+                "the phonons of {} mixed tiles do not determine those of the others",
+                rows.len()
+            ),
             "give phonons for more compositions: at least two for each pair of species",
         )
     })?;
     let at_temperature = |node: usize| {
-        let values = phonons.probes.iter().zip(&weights).map(|((_, curve), weight)| weight * curve[node]);
+        let values =
+            phonons.probes.iter().zip(&weights).map(|((_, curve), weight)| weight * curve[node]);
         DVector::from(problem.solve(&values.collect::<Vec<_>>()))
     };
     let solutions: Vec<DVector<f64>> = (0..length).map(at_temperature).collect();
-    let mut curves = tiles.iter().map(|row| Curve::from_fn(length, |node, _| row.dot(&solutions[node])));
+    let mut curves =
+        tiles.iter().map(|row| Curve::from_fn(length, |node, _| row.dot(&solutions[node])));
     Ok(set.groups.iter().map(|group| curves.by_ref().take(group.tiles.len()).collect()).collect())
 }
 
@@ -82,10 +96,17 @@ pub fn coefficients(space: &CompositionSpace) -> usize {
 }
 
 /// `share(a, b)` is p_ab, for two places in a composition.
-fn row(space: &CompositionSpace, x: &Composition, share: &dyn Fn(usize, usize) -> f64) -> DVector<f64> {
+fn row(
+    space: &CompositionSpace,
+    x: &Composition,
+    share: &dyn Fn(usize, usize) -> f64,
+) -> DVector<f64> {
     let mut row = Vec::new();
     for (_, range) in space.mixing() {
-        let others = space.mixing().filter(|(_, other)| *other != range).flat_map(|(_, other)| other.skip(1));
+        let others = space
+            .mixing()
+            .filter(|(_, other)| *other != range)
+            .flat_map(|(_, other)| other.skip(1));
         let elsewhere: Vec<f64> = others.map(|place| x[place]).collect();
         for (a, b) in range.clone().flat_map(|a| (a + 1..range.end).map(move |b| (a, b))) {
             let p = share(a, b);
@@ -113,12 +134,19 @@ fn features(system: &System, tiles: &[(&Composition, &Tile)]) -> Vec<DVector<f64
 fn pair_shares(system: &System, tile: &Tile) -> Option<BTreeMap<(usize, usize), f64>> {
     let (parent, ideal) = (system.parent.as_ref()?, tile.ideal.as_ref()?.reduced());
     let (sites, positions) = (parent_sites(parent, &ideal)?, ideal.cartesian());
-    let indices = parent.space.sublattices.iter().enumerate().filter(|(_, sublattice)| sublattice.mixes());
+    let indices =
+        parent.space.sublattices.iter().enumerate().filter(|(_, sublattice)| sublattice.mixes());
     let mut shares = BTreeMap::new();
     for ((index, sublattice), (_, range)) in indices.zip(parent.space.mixing()) {
-        let atoms: Vec<usize> = (0..ideal.len()).filter(|&atom| parent.sites[sites[atom]].sublattice == index).collect();
+        let atoms: Vec<usize> = (0..ideal.len())
+            .filter(|&atom| parent.sites[sites[atom]].sublattice == index)
+            .collect();
         let places: Vec<_> = atoms.iter().map(|&atom| positions[atom]).collect();
-        let list = NeighbourList::new(&ideal.cell, &places, NEAR * parent.nearest_neighbour_distance(index));
+        let list = NeighbourList::new(
+            &ideal.cell,
+            &places,
+            NEAR * parent.nearest_neighbour_distance(index),
+        );
         let place_of = |atom: u32| {
             let species = ideal.species[atoms[atom as usize]];
             Some(range.start + sublattice.species.iter().position(|known| *known == species)?)

@@ -15,8 +15,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use spinodal_atomistic::phonons::DISPLACEMENT;
 use spinodal_core::{
-    Context, EnergyProvider, EnergyTerm, Error, Method, Plugin, Potential, Result, Solver, Step, StepSpec,
-    System, SystemRequest, TileSet, register,
+    Context, EnergyProvider, EnergyTerm, Error, Method, Plugin, Potential, Result, Solver, Step,
+    StepSpec, System, SystemRequest, TileSet, list_some, register,
 };
 use spinodal_crystal::{Composition, CompositionSpace};
 
@@ -73,6 +73,37 @@ pub enum Imaginary {
     Stop,
 }
 
+impl Imaginary {
+    /// `unstable` has names of crystals, each with a share of imaginary modes.
+    fn settle(
+        self,
+        mut unstable: Vec<(String, f64)>,
+        consequence: &str,
+        context: &Context,
+    ) -> Result<()> {
+        if unstable.is_empty() {
+            return Ok(());
+        }
+        unstable.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+        unstable.dedup_by(|a, b| a.0 == b.0);
+        unstable.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let listed: Vec<String> = unstable
+            .iter()
+            .map(|(name, share)| format!("{name} ({:.1}%)", 100.0 * share))
+            .collect();
+        let finding = format!("some phonons are imaginary, in {}", list_some(&listed, 8));
+        if self == Self::Stop {
+            return Err(Error::input(
+                finding,
+                "go on with `--set vibrational.imaginary=magnitude`",
+            ));
+        }
+        let limit = "An unstable crystal has no harmonic free energy, so the vibrational term is only an estimate";
+        context.warn("imaginary_modes", format!("{finding}; {consequence}. {limit}"));
+        Ok(())
+    }
+}
+
 impl Default for Vibrational {
     fn default() -> Self {
         Self {
@@ -90,20 +121,29 @@ register!(EnergyTerm, "vibrational", "Adds each tile's harmonic free energy", Vi
 
 impl Plugin for Vibrational {
     fn check(&self, request: &SystemRequest, context: &Context) -> Result<()> {
-        let refuse = |key: &str, message: &str, remedy: &str| Err(Error::input(message, remedy).in_setting(key));
+        let refuse = |key: &str, message: &str, remedy: &str| {
+            Err(Error::input(message, remedy).in_setting(key))
+        };
         if self.tiles == SampleSize::PerComposition(0) {
-            return refuse("tiles", "a sample of 0 tiles has no phonons", "give 1 or more, or `all`");
+            return refuse(
+                "tiles",
+                "a sample of 0 tiles has no phonons",
+                "give 1 or more, or `all`",
+            );
         }
         if !(8..=MOST_ATOMS).contains(&self.supercell_atoms) {
             let message = format!("a supercell cannot have {} atoms", self.supercell_atoms);
             return refuse("supercell_atoms", &message, &format!("give 8 to {MOST_ATOMS}"));
         }
         if !(1e-4..=0.2).contains(&self.displacement) {
-            let message = format!("a displacement of {} Å gives no force constants", self.displacement);
+            let message =
+                format!("a displacement of {} Å gives no force constants", self.displacement);
             return refuse("displacement", &message, "give 0.0001 to 0.2 Å; 0.01 is usual");
         }
         match (&self.energy, &self.phonopy) {
-            (Some(_), Some(_)) => refuse("phonopy", "both `energy` and `phonopy` are given", "keep one of them"),
+            (Some(_), Some(_)) => {
+                refuse("phonopy", "both `energy` and `phonopy` are given", "keep one of them")
+            }
             (Some(step), None) => (provider_of(step, context))
                 .and_then(|provider| provider.check(request, context))
                 .map_err(|error| error.in_setting("energy")),
@@ -120,11 +160,24 @@ impl EnergyTerm for Vibrational {
         }
         let temperatures = [tiles.temperatures.as_slice(), &REPORTED].concat();
         let phonons = match &self.phonopy {
-            Some(folder) => phonopy::read(&context.resolve(folder), tiles, &temperatures, context)?,
+            Some(folder) => phonopy::read(
+                &context.resolve(folder),
+                tiles,
+                &temperatures,
+                self.imaginary,
+                context,
+            )?,
             None => {
                 let potential = self.potential(&tiles.system, method, context)?;
                 let probes = sample::choose(tiles, self.tiles)?;
-                computed::phonons(self, potential.as_ref(), &tiles.system, probes, &temperatures, context)?
+                computed::phonons(
+                    self,
+                    potential.as_ref(),
+                    &tiles.system,
+                    probes,
+                    &temperatures,
+                    context,
+                )?
             }
         };
         let model = ExcessModel::new(tiles, &phonons, temperatures.len())?;
@@ -145,15 +198,25 @@ impl EnergyTerm for Vibrational {
 }
 
 impl Vibrational {
-    fn potential(&self, system: &System, method: &Method<'_>, context: &Context) -> Result<Arc<dyn Potential>> {
+    fn potential(
+        &self,
+        system: &System,
+        method: &Method<'_>,
+        context: &Context,
+    ) -> Result<Arc<dyn Potential>> {
         let nested = self.energy.as_ref().map(|step| provider_of(step, context)).transpose()?;
         if let Some(provider) = &nested {
-            let request = SystemRequest { parent: system.parent.clone(), ..SystemRequest::default() };
+            let request =
+                SystemRequest { parent: system.parent.clone(), ..SystemRequest::default() };
             provider.check(&request, context)?;
-            context.notice(format!("the phonons come from {}", provider.source(system, context)?.description));
+            context.notice(format!(
+                "the phonons come from {}",
+                provider.source(system, context)?.description
+            ));
         }
         let provider = nested.as_deref().or(method.provider);
-        let potential = provider.map(|provider| provider.potential(&system.space.elements(), context));
+        let potential =
+            provider.map(|provider| provider.potential(&system.space.elements(), context));
         potential.transpose()?.flatten().ok_or_else(|| {
             Error::input(
                 "`vibrational` needs forces, and these energies come with no potential",
@@ -167,14 +230,19 @@ impl Vibrational {
 fn provider_of(step: &StepSpec, context: &Context) -> Result<Box<dyn EnergyProvider>> {
     match context.build(step)? {
         Step::EnergyProvider(provider) => Ok(provider),
-        _ => Err(Error::input(format!("`{}` is no energy provider", step.name), "name one, such as `nequix` or `eam`")),
+        _ => Err(Error::input(
+            format!("`{}` is no energy provider", step.name),
+            "name one, such as `nequix` or `eam`",
+        )),
     }
 }
 
 /// Geometric steps from the floor to the ceiling.
 fn nodes(solver: &Solver) -> Vec<f64> {
     let share = |node: usize| node as f64 / (NODES - 1) as f64;
-    (0..NODES).map(|node| solver.floor * (solver.ceiling / solver.floor).powf(share(node))).collect()
+    (0..NODES)
+        .map(|node| solver.floor * (solver.ceiling / solver.floor).powf(share(node)))
+        .collect()
 }
 
 /// What is known of a system's vibrations, from either source.
@@ -188,7 +256,8 @@ struct Phonons {
 impl Phonons {
     /// The free energy of the mechanical mixture of the end members, at `length` temperatures.
     fn mixture(&self, space: &CompositionSpace, x: &Composition, length: usize) -> Curve {
-        let parts = self.end_members.iter().map(|(end, curve)| curve * space.end_member_weight(x, end));
+        let parts =
+            self.end_members.iter().map(|(end, curve)| curve * space.end_member_weight(x, end));
         parts.fold(Curve::zeros(length), |sum, part| sum + part)
     }
 }

@@ -33,7 +33,10 @@ impl Probe {
 
 pub fn parent_of(system: &System) -> Result<&Parent> {
     system.parent.as_ref().ok_or_else(|| {
-        Error::input("phonons need the crystal structure, and these energies come with none", "name it with `--lattice`")
+        Error::input(
+            "phonons need the crystal structure, and these energies come with none",
+            "name it with `--lattice`",
+        )
     })
 }
 
@@ -43,18 +46,24 @@ pub fn choose(set: &TileSet, size: SampleSize) -> Result<Vec<Probe>> {
     let parent = parent_of(&set.system)?;
     let mut mixed: Vec<(usize, &TileGroup)> =
         set.groups.iter().enumerate().filter(|(_, group)| !group.x.is_end_member()).collect();
-    let has_structures = mixed.iter().flat_map(|(_, group)| &group.tiles).all(|tile| tile.ideal.is_some());
+    let has_structures =
+        mixed.iter().flat_map(|(_, group)| &group.tiles).all(|tile| tile.ideal.is_some());
     let count = match (size, has_structures) {
         (SampleSize::PerComposition(count), true) => count,
         (SampleSize::PerComposition(count), false) => return draw(parent, count),
         (SampleSize::All(_), true) => usize::MAX,
         (SampleSize::All(_), false) => {
-            let message = "`vibrational.tiles` is `all`, but the tiles come without their structures";
-            return Err(Error::input(message, "give a number, so that tiles are drawn on the lattice"));
+            let message =
+                "`vibrational.tiles` is `all`, but the tiles come without their structures";
+            return Err(Error::input(
+                message,
+                "give a number, so that tiles are drawn on the lattice",
+            ));
         }
     };
     if count != usize::MAX {
-        let sites = |group: &TileGroup| group.tiles.iter().map(|tile| tile.sites).fold(0.0, f64::max);
+        let sites =
+            |group: &TileGroup| group.tiles.iter().map(|tile| tile.sites).fold(0.0, f64::max);
         mixed.retain(|(_, group)| !group.is_check);
         let mut sizes: Vec<f64> = mixed.iter().map(|(_, group)| sites(group)).collect();
         sizes.sort_by(f64::total_cmp);
@@ -62,7 +71,9 @@ pub fn choose(set: &TileSet, size: SampleSize) -> Result<Vec<Probe>> {
         mixed.retain(|(_, group)| largest.is_none_or(|largest| sites(group) <= largest));
     }
     let probes = |(index, group): (usize, &TileGroup)| {
-        strata(group, count).into_iter().map(move |(tile, share)| Probe::of(set, index, tile, share))
+        strata(group, count)
+            .into_iter()
+            .map(move |(tile, share)| Probe::of(set, index, tile, share))
     };
     Ok(mixed.into_iter().flat_map(probes).collect())
 }
@@ -70,8 +81,9 @@ pub fn choose(set: &TileSet, size: SampleSize) -> Result<Vec<Probe>> {
 /// The tiles in the middle of `count` equally heavy slices of the group by energy, with their
 /// shares. Tiles that left the lattice serve only if all did, or if all tiles are taken.
 fn strata(group: &TileGroup, count: usize) -> Vec<(usize, f64)> {
-    let mut tiles: Vec<_> =
-        (group.tiles.iter().enumerate()).filter_map(|(index, tile)| Some((index, tile.degeneracy, tile.result()?))).collect();
+    let mut tiles: Vec<_> = (group.tiles.iter().enumerate())
+        .filter_map(|(index, tile)| Some((index, tile.degeneracy, tile.result()?)))
+        .collect();
     if count != usize::MAX && tiles.iter().any(|(.., result)| result.off_lattice.is_none()) {
         tiles.retain(|(.., result)| result.off_lattice.is_none());
     }
@@ -92,8 +104,10 @@ fn strata(group: &TileGroup, count: usize) -> Vec<(usize, f64)> {
 
 fn draw(parent: &Parent, count: usize) -> Result<Vec<Probe>> {
     let (mut probes, mut random) = (Vec::new(), ChaCha8Rng::seed_from_u64(0));
-    for x in parent.space.lattice_points(DRAWN_DIVISIONS).into_iter().filter(|x| !x.is_end_member()) {
-        let tiling = Tiling::new(parent, &x, TileSize::Minimal, Congruence::Sublattice, Weights::default())?;
+    for x in parent.space.lattice_points(DRAWN_DIVISIONS).into_iter().filter(|x| !x.is_end_member())
+    {
+        let tiling =
+            Tiling::new(parent, &x, TileSize::Minimal, Congruence::Sublattice, Weights::default())?;
         for number in 1..=count {
             let (superlattice, labels) = tiling.draw(|bound| random.random_range(0..bound));
             let tile = Tile {

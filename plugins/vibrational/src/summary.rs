@@ -20,16 +20,30 @@ fn entropy(curve: &Curve) -> f64 {
 /// Gives a notice, and attaches `vibrations.json`.
 pub fn report(set: &TileSet, phonons: &Phonons, model: &ExcessModel, context: &Context) {
     let space = &set.system.space;
-    let fractions = |x: &[f64]| space.labels().into_iter().zip(x.iter().map(|&x| x.into())).collect::<Map<_, _>>();
+    let fractions = |x: &[f64]| {
+        space.labels().into_iter().zip(x.iter().map(|&x| x.into())).collect::<Map<_, _>>()
+    };
     let mean_excess = |index: usize| -> Curve {
         let group = &set.groups[index];
-        let weighted = group.tiles.iter().enumerate().map(|(tile, own)| model.excess((index, tile)) * own.degeneracy);
+        let weighted = group
+            .tiles
+            .iter()
+            .enumerate()
+            .map(|(tile, own)| model.excess((index, tile)) * own.degeneracy);
         weighted.sum::<Curve>() / group.degeneracy_sum()
     };
-    let means: Vec<_> = set.groups.iter().map(|group| &group.x).zip((0..set.groups.len()).map(mean_excess)).collect();
+    let means: Vec<_> = set
+        .groups
+        .iter()
+        .map(|group| &group.x)
+        .zip((0..set.groups.len()).map(mean_excess))
+        .collect();
     let has_excess = !phonons.end_members.is_empty();
 
-    let ends = phonons.end_members.iter().map(|(x, curve)| json!({"x": fractions(x), "free_energy": reported(curve)}));
+    let ends = phonons
+        .end_members
+        .iter()
+        .map(|(x, curve)| json!({"x": fractions(x), "free_energy": reported(curve)}));
     let row = |x, excess: &Curve| {
         let whole = phonons.mixture(space, x, excess.len()) + excess;
         json!({

@@ -12,8 +12,11 @@ pub(super) fn directions(rotations: &[Matrix3<f64>], cell: &Matrix3<f64>) -> Vec
         let images = rotations.iter().map(|rotation| rotation * u);
         images.map(|image| image * image.transpose()).sum::<Matrix3<f64>>() / rotations.len() as f64
     };
-    let rank = |cover: Matrix3<f64>| cover.symmetric_eigenvalues().iter().filter(|x| **x > COVERED).count();
-    let reverses = |u: &Vector3<f64>| rotations.iter().any(|rotation| (rotation * u + u).norm() < 1e-5);
+    let rank = |cover: Matrix3<f64>| {
+        cover.symmetric_eigenvalues().iter().filter(|x| **x > COVERED).count()
+    };
+    let reverses =
+        |u: &Vector3<f64>| rotations.iter().any(|rotation| (rotation * u + u).norm() < 1e-5);
 
     let steps = (14..27).map(|n| Vector3::new(n / 9, n / 3 % 3, n % 3).map(|x| f64::from(x - 1)));
     let along_lattice: Vec<Vector3<f64>> = steps.map(|step| (cell * step).normalize()).collect();

@@ -43,7 +43,12 @@ pub struct ForceConstants {
 impl ForceConstants {
     /// From central differences of `displacement` Å in the supercell `hnf` of `structure`, which
     /// has no vacancies.
-    pub fn new(calculator: &mut dyn Calculator, structure: &Structure, hnf: Hnf, displacement: f64) -> Result<Self> {
+    pub fn new(
+        calculator: &mut dyn Calculator,
+        structure: &Structure,
+        hnf: Hnf,
+        displacement: f64,
+    ) -> Result<Self> {
         let supercell = repeat(structure, hnf);
         let blocks = vec![vec![Matrix3::zeros(); supercell.len()]; structure.len()];
         let mut constants = Self { structure: structure.clone(), hnf, supercell, blocks, calls: 0 };
@@ -58,7 +63,8 @@ impl ForceConstants {
                 continue;
             }
             let on_site = operations.iter().filter(|operation| operation.images[atom] == atom);
-            let rotations: Vec<Matrix3<f64>> = on_site.map(|operation| operation.rotation).collect();
+            let rotations: Vec<Matrix3<f64>> =
+                on_site.map(|operation| operation.rotation).collect();
             for direction in directions(&rotations, &short) {
                 let shift = displacement * direction;
                 let forces = constants.forces(calculator, atom, &shift)?;
@@ -76,19 +82,35 @@ impl ForceConstants {
         Ok(constants)
     }
 
-    fn forces(&mut self, calculator: &mut dyn Calculator, atom: usize, shift: &Vector3<f64>) -> Result<Vec<Vector3<f64>>> {
+    fn forces(
+        &mut self,
+        calculator: &mut dyn Calculator,
+        atom: usize,
+        shift: &Vector3<f64>,
+    ) -> Result<Vec<Vector3<f64>>> {
         let (mut displaced, mut evaluation) = (self.supercell.clone(), Evaluation::default());
         displaced.fractional[atom] += displaced.cell.try_inverse().unwrap_or_default() * shift;
         calculator.evaluate(&displaced, &mut evaluation)?;
         self.calls += 1;
-        match evaluation.forces.len() == displaced.len() && evaluation.forces.iter().flatten().all(|x| x.is_finite()) {
+        match evaluation.forces.len() == displaced.len()
+            && evaluation.forces.iter().flatten().all(|x| x.is_finite())
+        {
             true => Ok(evaluation.forces),
-            false => Err(Error::failure("the potential gave no finite forces", "check the structure and the model")),
+            false => Err(Error::failure(
+                "the potential gave no finite forces",
+                "check the structure and the model",
+            )),
         }
     }
 
     /// Adds −F uᵀ for the image under `operation` of the `forces` that displacing `atom` caused.
-    fn add_image(&mut self, operation: &SymmetryOperation, atom: usize, turned: &Vector3<f64>, forces: &[Vector3<f64>]) {
+    fn add_image(
+        &mut self,
+        operation: &SymmetryOperation,
+        atom: usize,
+        turned: &Vector3<f64>,
+        forces: &[Vector3<f64>],
+    ) {
         let Structure { cell, fractional, .. } = &self.structure;
         let inverse = cell.try_inverse().unwrap_or_default();
         let (turn, atoms) = (inverse * operation.rotation * cell, fractional.len());
@@ -126,18 +148,23 @@ impl ForceConstants {
     /// Cartesian wavevectors without the factor 2π, with their weights; −q is folded onto q.
     fn mesh(&self, wavevectors: Wavevectors) -> Vec<(Vector3<f64>, f64)> {
         let reciprocal = self.supercell.cell.try_inverse().unwrap_or_default().transpose();
-        let cells_in_supercell = self.structure.cell.try_inverse().unwrap_or_default() * self.supercell.cell;
-        let fitting = Hnf::of(&nearest_integers(&cells_in_supercell).transpose()).expect("a supercell has a volume");
+        let cells_in_supercell =
+            self.structure.cell.try_inverse().unwrap_or_default() * self.supercell.cell;
+        let fitting = Hnf::of(&nearest_integers(&cells_in_supercell).transpose())
+            .expect("a supercell has a volume");
         let points = (0..fitting.cells()).map(|index| (index, fitting.point(index)));
         let Wavevectors::Refined(divisions) = wavevectors else {
             let folded = |(index, point): (usize, Vector3<i32>)| {
                 let opposite = fitting.index_of(&-point);
-                (index <= opposite).then(|| (reciprocal * point.cast(), if index == opposite { 1.0 } else { 2.0 }))
+                (index <= opposite)
+                    .then(|| (reciprocal * point.cast(), if index == opposite { 1.0 } else { 2.0 }))
             };
             return points.filter_map(folded).collect();
         };
         let n = divisions.max(1).next_multiple_of(2);
-        let offset = |k: usize| Vector3::new(k / (n * n), k / n % n, k % n).map(|k| (k as f64 + 0.5) / n as f64);
+        let offset = |k: usize| {
+            Vector3::new(k / (n * n), k / n % n, k % n).map(|k| (k as f64 + 0.5) / n as f64)
+        };
         let around = |(_, point): (usize, Vector3<i32>)| {
             (0..n.pow(3) / 2).map(move |k| (reciprocal * (point.cast() + offset(k)), 2.0))
         };
@@ -147,16 +174,23 @@ impl ForceConstants {
     /// Each force constant over √(m m′), shared among the nearest images of its second atom.
     fn couplings(&self) -> Vec<Coupling> {
         let Structure { cell, species, fractional } = &self.supercell;
-        let shifts = (0..27).map(|n| Vector3::new(n / 9, n / 3 % 3, n % 3).map(|x| f64::from(x - 1)));
+        let shifts =
+            (0..27).map(|n| Vector3::new(n / 9, n / 3 % 3, n % 3).map(|x| f64::from(x - 1)));
         let mut couplings = Vec::new();
         for (first, row) in self.blocks.iter().enumerate() {
             for (second, block) in row.iter().enumerate() {
                 let near = wrap(fractional[second] - fractional[first]);
-                let mut vectors: Vec<_> = shifts.clone().map(|shift| cell * (near + shift)).collect();
+                let mut vectors: Vec<_> =
+                    shifts.clone().map(|shift| cell * (near + shift)).collect();
                 let shortest = vectors.iter().map(|v| v.norm()).fold(f64::INFINITY, f64::min);
                 vectors.retain(|vector| vector.norm() < shortest + EQUALLY_NEAR);
-                let scale = vectors.len() as f64 * (species[first].mass() * species[second].mass()).sqrt();
-                couplings.push(Coupling { atoms: [first, second % self.blocks.len()], block: block / scale, vectors });
+                let scale =
+                    vectors.len() as f64 * (species[first].mass() * species[second].mass()).sqrt();
+                couplings.push(Coupling {
+                    atoms: [first, second % self.blocks.len()],
+                    block: block / scale,
+                    vectors,
+                });
             }
         }
         couplings
@@ -172,7 +206,11 @@ impl ForceConstants {
             let mut entries = matrix.fixed_view_mut::<3, 3>(3 * second, 3 * first);
             entries += block.map(|x| phase * x);
         }
-        (matrix.adjoint() + matrix).symmetric_eigenvalues().iter().map(|twice| twice / 2.0).collect()
+        (matrix.adjoint() + matrix)
+            .symmetric_eigenvalues()
+            .iter()
+            .map(|twice| twice / 2.0)
+            .collect()
     }
 }
 

@@ -23,7 +23,10 @@ impl Spectrum {
     pub fn new(modes: &[(f64, f64)]) -> Self {
         let softest = SOFTEST * mean(modes, |energy| energy * energy).sqrt();
         Self {
-            modes: modes.iter().map(|&(energy, weight)| (energy.abs().max(softest), weight)).collect(),
+            modes: modes
+                .iter()
+                .map(|&(energy, weight)| (energy.abs().max(softest), weight))
+                .collect(),
             imaginary: mean(modes, |energy| f64::from(energy < -softest)),
         }
     }
@@ -33,7 +36,8 @@ impl Spectrum {
     /// waves carry the arithmetic mean mass and not the geometric one; with that, masses cancel
     /// exactly from a classical free energy of mixing.
     pub(super) fn add_long_waves(&mut self, supercell: &[Species], cells: usize) {
-        let masses: Vec<(f64, f64)> = supercell.iter().map(|species| (species.mass(), 1.0)).collect();
+        let masses: Vec<(f64, f64)> =
+            supercell.iter().map(|species| (species.mass(), 1.0)).collect();
         let inertia = mean(&masses, |mass| mass) / mean(&masses, f64::ln).exp();
         let atoms = masses.len() as f64;
         let typical = mean(&self.modes, f64::ln).exp();

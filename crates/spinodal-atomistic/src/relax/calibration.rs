@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use spinodal_core::{Calculator, Result};
 use spinodal_crystal::{Parent, Species, Structure};
 
+use super::Search;
 use super::frame::{Frame, Point};
 use super::springs::{Kind, Spring, Springs};
-use super::{Search, knob};
 use crate::Relaxation;
 use crate::supercell::{repeat, round_supercell};
 
@@ -22,6 +22,10 @@ const PILOT_STEPS: usize = 3;
 /// change of the gradient.
 const GRADIENT_ERROR: f64 = 0.02;
 const CHANGE_ERROR: f64 = 0.1;
+/// How far t, k, l and c may lie from their guesses, in units of a typical bond's stiffness.
+const NEAREST_SPREAD: [f64; 3] = [0.1, 0.5, 0.1];
+const FURTHER_SPREAD: [f64; 3] = [0.05, 0.05, 0.1];
+const CROWDING_SPREAD: f64 = 0.1;
 
 /// The springs of one system. Without any, the guessed ones serve.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -40,7 +44,11 @@ struct Pilot {
 
 impl Calibration {
     /// `start` puts a supercell of the parent on the lattice on which tiles start.
-    pub fn new(calculator: &mut dyn Calculator, parent: &Parent, start: &dyn Fn(&Structure) -> Structure) -> Result<Self> {
+    pub fn new(
+        calculator: &mut dyn Calculator,
+        parent: &Parent,
+        start: &dyn Fn(&Structure) -> Structure,
+    ) -> Result<Self> {
         let mut pilots = Vec::new();
         for cell in pilot_cells(parent) {
             let atoms = start(&cell).without_vacancies();
@@ -71,7 +79,8 @@ impl Calibration {
 
     /// The mean of the guessed springs of each kind.
     fn guess(pilots: &[Pilot]) -> Self {
-        let mut bonds: Vec<_> = pilots.iter().flat_map(|pilot| Springs::guess(&pilot.frame.origin).bonds).collect();
+        let mut bonds: Vec<_> =
+            pilots.iter().flat_map(|pilot| Springs::guess(&pilot.frame.origin).bonds).collect();
         bonds.sort_by_key(|bond| bond.kind);
         let springs = bonds.chunk_by(|a, b| a.kind == b.kind).map(|same| {
             let (count, springs) = (same.len() as f64, same.iter().map(|bond| bond.spring));
@@ -79,21 +88,27 @@ impl Calibration {
             let constants = springs.map(|spring| spring.constants / count).sum();
             (same[0].kind, Spring { length, constants })
         });
-        let mut species: Vec<Species> = pilots.iter().flat_map(|pilot| pilot.frame.origin.species.clone()).collect();
+        let mut species: Vec<Species> =
+            pilots.iter().flat_map(|pilot| pilot.frame.origin.species.clone()).collect();
         species.sort();
         species.dedup();
-        Self { springs: springs.collect(), crowding: species.into_iter().map(|one| (one, 0.0)).collect() }
+        Self {
+            springs: springs.collect(),
+            crowding: species.into_iter().map(|one| (one, 0.0)).collect(),
+        }
     }
 
     fn constants(&mut self) -> impl Iterator<Item = &mut f64> {
-        let of_springs = self.springs.iter_mut().flat_map(|(_, spring)| spring.constants.iter_mut());
+        let of_springs =
+            self.springs.iter_mut().flat_map(|(_, spring)| spring.constants.iter_mut());
         of_springs.chain(self.crowding.iter_mut().map(|(_, crowding)| crowding))
     }
 
     /// The most probable constants, with these as the mean of a Gaussian prior. The gradient is
     /// linear in them.
     fn fit(mut self, pilots: &[Pilot]) -> Option<Self> {
-        let guesses: Vec<Springs> = pilots.iter().map(|pilot| Springs::guess(&pilot.frame.origin)).collect();
+        let guesses: Vec<Springs> =
+            pilots.iter().map(|pilot| Springs::guess(&pilot.frame.origin)).collect();
         let typical = guesses.first()?.typical;
         let misfit = |trial: &Self| -> Option<DVector<f64>> {
             let mut rows = Vec::new();
@@ -126,15 +141,18 @@ impl Calibration {
         let size = bonded + self.crowding.len();
         DMatrix::from_fn(size, size, |i, j| {
             if i >= bonded || j >= bonded {
-                return f64::from(i == j) * knob("SC", 0.1).powi(2);
+                return f64::from(i == j) * CROWDING_SPREAD.powi(2);
             }
             let (a, b) = (self.springs[i / 3].0, self.springs[j / 3].0);
             if a.shell != b.shell || i % 3 != j % 3 {
                 return 0.0;
             }
-            let shared = a.species.iter().flat_map(|one| b.species.iter().filter(move |other| one == *other));
-            let likeness = 1.0 + knob("LK", 0.1) * (shared.count() as f64 + f64::from(a == b));
-            let spread: f64 = if a.shell == 0 { [0.1, knob("SK", 0.5), knob("SL", 0.1)] } else { [knob("FT", 0.05), knob("FK", 0.05), knob("FL", 0.1)] }[i % 3];
+            let shared = a
+                .species
+                .iter()
+                .flat_map(|one| b.species.iter().filter(move |other| one == *other));
+            let likeness = 1.0 + 0.1 * (shared.count() as f64 + f64::from(a == b));
+            let spread = if a.shell == 0 { NEAREST_SPREAD } else { FURTHER_SPREAD }[i % 3];
             likeness * spread.powi(2)
         })
     }
@@ -142,7 +160,7 @@ impl Calibration {
 
 impl Pilot {
     fn fly(calculator: &mut dyn Calculator, structure: &Structure) -> Result<Self> {
-        let settings = Relaxation { max_steps: knob("STEPS", PILOT_STEPS as f64) as usize, ..Relaxation::default() };
+        let settings = Relaxation { max_steps: PILOT_STEPS, ..Relaxation::default() };
         let mut search = Search::new(calculator, &settings);
         search.log = Some(Vec::new());
         let frame = Frame::new(structure, settings.mode)?;
@@ -156,7 +174,7 @@ impl Pilot {
         let mut before: Option<(&Point, Point)> = None;
         for (point, gradient) in &self.visits {
             let error = springs.gradient(&self.frame, point) - gradient;
-            rows.extend(error.iter().map(|x| x / knob("GE", GRADIENT_ERROR)));
+            rows.extend(error.iter().map(|x| x / GRADIENT_ERROR));
             if let Some((last_gradient, last_error)) = before {
                 let change = (gradient - last_gradient).norm() / (gradient.len() as f64).sqrt();
                 let expected = CHANGE_ERROR * change + 1e-4;
@@ -173,7 +191,7 @@ fn pilot_cells(parent: &Parent) -> Vec<Structure> {
     let mixing = parent.sites.iter().filter(|site| sublattices[site.sublattice].mixes()).count();
     let kinds = sublattices.iter().map(|sublattice| sublattice.species.len()).max().unwrap_or(1);
     let primitive = parent.end_member(&parent.space.end_members()[0]);
-    let cells = (knob("SITES", PILOT_SITES as f64) as usize).max(3 * kinds).div_ceil(mixing.max(1));
+    let cells = PILOT_SITES.max(3 * kinds).div_ceil(mixing.max(1));
     let hnf = round_supercell(&primitive, cells * parent.sites.len());
     let mut cell = repeat(&primitive, hnf);
     let mut random = ChaCha8Rng::seed_from_u64(0);
@@ -183,9 +201,14 @@ fn pilot_cells(parent: &Parent) -> Vec<Structure> {
             let mut pattern = sublattice.species.clone();
             pattern.sort();
             pattern.extend(pattern.get(rich).map(|&species| [species; 2]).into_iter().flatten());
-            let mut sites: Vec<usize> = (0..cell.len()).filter(|&site| parent.sites[site % primitive.len()].sublattice == index).collect();
+            let mut sites: Vec<usize> = (0..cell.len())
+                .filter(|&site| parent.sites[site % primitive.len()].sublattice == index)
+                .collect();
             sites.shuffle(&mut random);
-            sites.iter().zip(pattern.iter().cycle()).for_each(|(&site, &species)| cell.species[site] = species);
+            sites
+                .iter()
+                .zip(pattern.iter().cycle())
+                .for_each(|(&site, &species)| cell.species[site] = species);
         }
         cell.clone()
     };

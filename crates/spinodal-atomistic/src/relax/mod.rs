@@ -20,6 +20,9 @@ use crate::Relaxation;
 const LONGEST_STEP: (f64, f64) = (0.25, 0.08);
 /// After this many longest steps from a frame's origin, its springs join the wrong atoms.
 const FRAME_REACH: f64 = 3.0;
+/// In longest steps: the springs are at rest below the first, and not trusted beyond the second.
+const AT_REST: f64 = 0.2;
+const SPRINGS_REACH: f64 = 2.0;
 /// A cell whose volume has changed by this factor is collapsing or flying apart.
 const MOST_SWELLING: f64 = 8.0;
 /// A rise of the energy below this, in eV per atom, may be the noise of single precision.
@@ -49,12 +52,6 @@ pub fn relax(
     relax_with(calculator, structure, settings, &Calibration::default())
 }
 
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let k = K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
-    k.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}
-
 pub(crate) fn relax_with(
     calculator: &mut dyn Calculator,
     structure: &Structure,
@@ -79,7 +76,8 @@ pub(crate) fn relax_with(
         };
         let end = search.descend(&frame, &springs, start)?;
         frame.apply(&end.point, &mut structure);
-        let has_run_away = !(1.0 / MOST_SWELLING..MOST_SWELLING).contains(&(structure.volume() / volume));
+        let has_run_away =
+            !(1.0 / MOST_SWELLING..MOST_SWELLING).contains(&(structure.volume() / volume));
         if search.is_over(&end) || has_run_away {
             let Visit { evaluation, residual, .. } = end;
             let converged = residual < settings.fmax;
@@ -98,8 +96,8 @@ fn minimum(frame: &Frame, springs: &Springs) -> Option<Point> {
         frame.symmetrise(&mut step);
         let length = reach(frame, &step);
         point -= step / length.max(1.0);
-        if length < knob("REST", 0.05) {
-            return (reach(frame, &point) < knob("NEAR", 2.0)).then_some(point);
+        if length < AT_REST {
+            return (reach(frame, &point) < SPRINGS_REACH).then_some(point);
         }
     }
     None
@@ -149,7 +147,6 @@ impl<'a> Search<'a> {
             return Err(Error::failure(message, "report this to the author of the potential"));
         }
         let visit = Visit::new(frame, point, evaluation);
-        if knob("TRACE", 0.0) > 0.0 { eprint!("{}{:.4} ", if self.calls == 1 {"\n"} else {""}, visit.residual); }
         if let Some(log) = &mut self.log {
             log.push((visit.point.clone(), visit.gradient.clone()));
         }

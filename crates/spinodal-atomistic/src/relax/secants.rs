@@ -54,7 +54,7 @@ impl Secants {
 
     /// How much softer than the springs the crystal was along the first step.
     fn compliance(&self, stiffness: &Stiffness<'_>) -> f64 {
-        self.0.back().filter(|_| super::knob("SCALE", 1.0) > 0.0).map_or(1.0, |first| {
+        self.0.back().map_or(1.0, |first| {
             (first.step.dot(&stiffness.times(&first.step)) / first.curvature).clamp(0.2, 5.0)
         })
     }

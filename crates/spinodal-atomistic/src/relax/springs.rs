@@ -95,9 +95,12 @@ impl Springs {
 
     pub fn gradient(&self, frame: &Frame, point: &Point) -> Point {
         let deformation = frame.deformation(point);
-        let vectors: Vec<_> = self.bonds.iter().map(|bond| deformation * bond.displaced(point)).collect();
+        let vectors: Vec<_> =
+            self.bonds.iter().map(|bond| deformation * bond.displaced(point)).collect();
         let mut pressures = vec![0.0; self.crowding.len()];
-        for (bond, vector) in self.bonds.iter().zip(&vectors).filter(|(bond, _)| bond.kind.shell == 0) {
+        for (bond, vector) in
+            self.bonds.iter().zip(&vectors).filter(|(bond, _)| bond.kind.shell == 0)
+        {
             let stretch = vector.norm() - bond.spring.length;
             bond.atoms.iter().for_each(|&atom| pressures[atom] += self.crowding[atom] * stretch);
         }
@@ -141,6 +144,7 @@ impl GradientSum {
     }
 
     /// `pull` is ∂E/∂d of the bond vector d.
+    #[inline]
     pub fn add(&mut self, atoms: [usize; 2], vector: &Vector3<f64>, pull: &Vector3<f64>) {
         let mut first = self.gradient.column_mut(atoms[0]);
         first -= pull;
