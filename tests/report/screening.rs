@@ -23,7 +23,7 @@ fn all_pairs_are_ranked_and_agree_with_single_runs() {
     assert_eq!(systems[0]["name"], "AgNi");
     assert!(number(&systems[0]["critical"]["t"]) > number(&systems[1]["critical"]["t"]));
     assert!(systems[3]["message"].as_str().unwrap().contains("Rh"));
-    assert!(sandbox.read("out/heat-map.svg").contains("href=\"systems/AgNi-fcc/report.html\""));
+    assert!(sandbox.read("out/heat-map.svg").contains("href=\"AgNi-fcc/report.html\""));
     assert_eq!(sandbox.read("out/screening.csv").lines().count(), 7);
 
     let alone = sandbox.json(
@@ -43,6 +43,17 @@ fn a_second_run_does_only_what_is_new_or_changed() {
     assert_eq!(resumed(&["CuAg", "CuNi", "--no-cache"]), 2);
     assert_eq!(sandbox.read("out/screening.csv"), table);
     assert_eq!(resumed(&["CuAg", "--set", "dvc.chi=0.1"]), 0);
+}
+
+#[test]
+fn systems_that_wait_for_outside_jobs_are_all_prepared() {
+    let sandbox = Sandbox::new();
+    let log = screen(&sandbox, 3, &["CuAg", "CuNi", "--executor", "manual"]);
+    assert!(log.contains("2 of 2 systems wait"));
+    assert_eq!(sandbox.read("out/screening.csv").matches(",waiting,").count(), 2);
+    assert!(
+        ["CuAg", "CuNi"].iter().all(|name| sandbox.path("out").join(name).join("jobs").is_dir())
+    );
 }
 
 #[test]

@@ -53,11 +53,10 @@ fn lattices(result: &RunResult) -> Vec<(String, String)> {
         };
         (format!("Top on {}", curve.lattice), text)
     };
-    let summary = format!("{}; the lines after the tops are for {shown}", comparison.summary);
-    [("Lattices".to_owned(), summary)]
-        .into_iter()
-        .chain(comparison.curves.iter().map(top))
-        .collect()
+    let mut lines = vec![("Lattices".to_owned(), comparison.summary.clone())];
+    lines.extend(comparison.curves.iter().map(top));
+    lines.push(("In detail".to_owned(), format!("all that follows is for {shown}")));
+    lines
 }
 
 /// In a binary the direction goes without saying.
@@ -137,7 +136,7 @@ fn chemical_top(result: &RunResult) -> Option<String> {
     };
     words::is_coherent(result).then(|| match result.correction {
         Some(_) => format!(
-            "{} (uncorrected: {})",
+            "{} under the same correction (uncorrected: {})",
             top(|point| point.t_chemical),
             top(|point| point.t_chemical_uncorrected)
         ),

@@ -78,11 +78,11 @@ pub(crate) fn spinodal(result: &RunResult) -> Result<Vec<u8>> {
     table.number("t_uncorrected", |point| point.t_uncorrected);
     table.optional("t_chemical", |point| point.t_chemical);
     table.optional("t_chemical_uncorrected", |point| point.t_chemical_uncorrected);
-    for (end, name) in ["low", "high"].into_iter().enumerate() {
-        table.optional(&format!("t_{name}"), |point| point.band?[end]);
-    }
-    for (end, name) in ["low", "high"].into_iter().enumerate() {
-        table.optional(&format!("t_uncorrected_{name}"), |point| point.band_uncorrected?[end]);
+    if result.spinodal.iter().any(|point| point.band.or(point.band_uncorrected).is_some()) {
+        table.number("t_low", |point| point.band?[0]);
+        table.number("t_high", |point| point.band?[1]);
+        table.number("t_uncorrected_low", |point| point.band_uncorrected?[0]);
+        table.number("t_uncorrected_high", |point| point.band_uncorrected?[1]);
     }
     if !words::is_binary(result) {
         table.fractions("direction", &species, |point| point.direction.as_ref());

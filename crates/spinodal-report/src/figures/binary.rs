@@ -11,7 +11,7 @@ use crate::plot::{Chart, Colour, Dash, Figure, Marker, Point, Series};
 use crate::{MeasuredPoint, words};
 
 /// A band may widen the axis up to this multiple of the curve's top.
-const BAND_HEADROOM: f64 = 2.0;
+const BAND_HEADROOM: f64 = 3.5;
 const TEMPERATURE: &str = "Temperature T (K)";
 
 pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate {

@@ -13,7 +13,10 @@ use crate::words::{self, rounded, significant};
 use crate::{answer, file};
 
 pub const PAGE: &str = "screening.html";
-pub const TABLE: &str = "screening.csv";
+const TABLE: &str = "screening.csv";
+/// All that [`files`] can give.
+pub const FILES: [&str; 6] =
+    [PAGE, TABLE, "heat-map.svg", "heat-map.png", "ranking.svg", "ranking.png"];
 
 /// One system of a screening.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -28,7 +28,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let entries = args.selection.entries(&context)?;
     let recipe = global.recipe(&args.energy);
     let mut folder = OutputFolder::open(&context.out)?;
-    folder.check_writable([screening::PAGE, screening::TABLE, "heat-map.svg", "heat-map.png"])?;
+    folder.check_writable(screening::FILES)?;
 
     let title = args.selection.title();
     let mut rows: Vec<Row> = entries::rows(&entries);
@@ -51,7 +51,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let files = screening::files(&title, &rows)?;
     folder.write(&files)?;
     folder.remove_stale(|name| {
-        !name.starts_with("ranking.") || files.iter().any(|file| file.name == name)
+        !screening::FILES.contains(&name) || files.iter().any(|file| file.name == name)
     })?;
     match global.json {
         true => print_json(&json!({ "systems": screening::ranked(&rows) }))?,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use spinodal_core::pipeline::SystemSpec;
 use spinodal_core::{Context, Error, Result};
 use spinodal_crystal::{Formula, Species};
-use spinodal_report::screening::{Outcome, Row};
+use spinodal_report::screening::{self, Outcome, Row};
 
 use super::list;
 use crate::cli::options::folder_name;
@@ -160,7 +160,7 @@ fn filled(pattern: &str, pair: &str) -> String {
 
 /// A pending row for each entry. Folders differ also where the file system ignores case.
 pub fn rows(entries: &[Entry]) -> Vec<Row> {
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::from(screening::FILES.map(String::from));
     let mut row = |(entry, pair): (&Entry, Option<[String; 2]>)| {
         let lattice = entry.system.lattice.as_deref().unwrap_or_default();
         let stem = folder_name(&format!("{} {lattice}", entry.name));
@@ -172,7 +172,7 @@ pub fn rows(entries: &[Entry]) -> Vec<Row> {
             true => format!("{}, {lattice}", entry.name),
             false => entry.name.clone(),
         };
-        Row { name, folder: format!("systems/{folder}"), pair, outcome: Outcome::Pending }
+        Row { name, folder, pair, outcome: Outcome::Pending }
     };
     entries.iter().zip(matrix_places(entries)).map(&mut row).collect()
 }
@@ -215,7 +215,7 @@ mod tests {
     fn folders_differ_and_stay_inside() {
         let folders: Vec<_> =
             rows_of(&["CoNi", "CONi", "../.."]).into_iter().map(|row| row.folder).collect();
-        assert_eq!(folders, ["systems/CoNi", "systems/CONi-2", "systems/run"]);
+        assert_eq!(folders, ["CoNi", "CONi-2", "run"]);
     }
 
     #[test]
