@@ -96,12 +96,15 @@ def with_dsenum(species: list[str], most: int) -> Run:
     return timed(lambda: sum(map(count, range(1, most + 1))))
 
 
-def compare(binary: str, species: list[str], most: int) -> bool:
+PEERS = {"icet": with_icet, "dsenum": with_dsenum}
+
+
+def compare(binary: str, names: list[str], species: list[str], most: int) -> bool:
     arguments = ["".join(species), "--up-to", str(most)]
     listed = ours(binary, arguments, repeats=5)
     with tempfile.TemporaryDirectory() as folder:
         exported = ours(binary, [*arguments, "--export", "extxyz", "--out", folder], repeats=1)
-    peers = {"icet": with_icet(species, most), "dsenum": with_dsenum(species, most)}
+    peers = {name: PEERS[name](species, most) for name in names}
     print(f"{''.join(species)}, up to {most} cells")
     for name, run in {"spinodal": listed, **peers}.items():
         print(f"  {name:9}{run.tiles:8} structures{run.seconds:9.4f} s")
@@ -127,14 +130,14 @@ def growth(binary: str, fewer: str, more: str) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", nargs="?", default="target/release/spinodal")
-    parser.add_argument("--no-peers", action="store_true", help="measure only the growth")
+    parser.add_argument("--peers", nargs="*", choices=list(PEERS), default=list(PEERS))
     options = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = "1"
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore", DeprecationWarning)
     met = [growth(options.binary, *pair) for pair in GROWTH]
-    if not options.no_peers:
-        met += [compare(options.binary, *case) for case in CASES]
+    if options.peers:
+        met += [compare(options.binary, options.peers, *case) for case in CASES]
     print("all targets are met" if all(met) else "a count differs, or a target is missed")
     return 0 if all(met) else 1
 
