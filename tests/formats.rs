@@ -107,6 +107,10 @@ fn missing_aflow_tiles_are_listed_with_their_weight() {
     let result = sandbox.json(&["analyze", "runs", "--set", "aflow.missing=allow"]);
     assert!(warns(&result, "missing_tiles") && result["warnings"].to_string().contains("75.0%"));
     assert_regular(&result);
+
+    std::fs::remove_file(sandbox.path("runs/Ni4/aflow.pocc.structures_unique.out.gz")).unwrap();
+    std::fs::remove_dir_all(sandbox.path("runs/Ni4/ARUN.POCC_1_H0C0")).unwrap();
+    sandbox.refuse(&["analyze", "runs"], &["Ni4/ARUN.POCC_1 (no folder"]);
 }
 
 #[test]

@@ -54,6 +54,40 @@ pub(crate) fn parse(formula: &str) -> Result<Vec<(Species, f64)>> {
     }
 }
 
+/// A formula in one letter case, such as `CU3NI1` or `cuni`, with its symbols spelled as usual.
+/// Letters that stand together are taken two by two.
+pub(crate) fn recased(formula: &str) -> String {
+    let mut starts_symbol = true;
+    let recase = |letter: char| {
+        let cased =
+            if starts_symbol { letter.to_ascii_uppercase() } else { letter.to_ascii_lowercase() };
+        starts_symbol = !(starts_symbol && letter.is_ascii_alphabetic());
+        cased
+    };
+    formula.chars().map(recase).collect()
+}
+
+/// Whether `formulas` were saved in one letter case. `CU3NI1` could be C U₃ N I, but who writes a
+/// count of 1 writes them all; `V3YB8` stays as it is.
+pub(crate) fn need_recasing(formulas: &[String]) -> bool {
+    let all =
+        |has_case: fn(&u8) -> bool| formulas.iter().all(|one| !one.as_bytes().iter().any(has_case));
+    let counts_one = |formula: &String| {
+        let is_one = |part: &[u8]| {
+            part[..2].iter().all(u8::is_ascii_alphabetic)
+                && part[2] == b'1'
+                && !b"0123456789.".contains(&part[3])
+        };
+        format!("{formula} ").as_bytes().windows(4).any(is_one)
+    };
+    let has_long_run = |formula: &String| {
+        formula.as_bytes().windows(4).any(|part| part.iter().all(u8::is_ascii_alphabetic))
+    };
+    (all(u8::is_ascii_lowercase) || all(u8::is_ascii_uppercase))
+        && formulas.iter().all(|one| parse(&recased(one)).is_ok())
+        && formulas.iter().any(|one| parse(one).is_err() || counts_one(one) || has_long_run(one))
+}
+
 fn without_subscript(letter: char) -> char {
     match letter {
         '₀'..='₉' => char::from(b'0' + (letter as u32 - '₀' as u32) as u8),

@@ -40,7 +40,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut source = Guarded::open(path, limit, limit.min(UNPACKED_BYTES))?;
     let mut bytes = Vec::with_capacity(source.known_size.unwrap_or(0) as usize);
-    source.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, &cause))?;
+    source.read_to_end(&mut bytes).map_err(|cause| failure(path, &cause))?;
     Ok(bytes)
 }
 
@@ -53,8 +53,17 @@ pub(crate) fn open_whole(path: &Path) -> Result<impl BufRead> {
 pub fn read_head(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = open(path)?.take(HEAD_BYTES).read_to_end(&mut bytes);
-    read.map_err(|cause| Error::reading(path, &cause))?;
+    read.map_err(|cause| failure(path, &cause))?;
     Ok(bytes)
+}
+
+/// An error of the system, or else of a decompressor or a limit.
+pub(crate) fn failure(path: &Path, cause: &io::Error) -> Error {
+    if cause.raw_os_error().is_some() {
+        return Error::reading(path, cause);
+    }
+    let remedy = "check that it is the right file and is whole; decompress a very large one first";
+    Error::input(format!("cannot read it: {cause}"), remedy).in_file(path)
 }
 
 /// Decodes UTF-8, UTF-16 or a legacy code page, and turns CRLF and CR into LF.
@@ -123,7 +132,7 @@ struct Guarded {
 
 impl Guarded {
     fn open(path: &Path, limit: u64, unpacked_limit: u64) -> Result<Self> {
-        let failed = |cause| Error::reading(path, &cause);
+        let failed = |cause| failure(path, &cause);
         let file = File::open(path).map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
         if metadata.len() > limit {
@@ -158,9 +167,9 @@ impl Guarded {
             Some(format!("a line is longer than the limit of {} MB", LINE_BYTES as u64 / MEGABYTE))
         } else if self.given > self.limit {
             let limit = self.limit / MEGABYTE;
-            Some(format!("its content passes the limit of {limit} MB; decompress it first"))
+            Some(format!("its content passes the limit of {limit} MB"))
         } else if self.given > 16 * MEGABYTE && self.given / EXPANSION > taken {
-            Some(format!("it expands past the limit of {EXPANSION} times; decompress it first"))
+            Some(format!("it expands past the limit of {EXPANSION} times"))
         } else {
             None
         }

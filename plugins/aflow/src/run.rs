@@ -1,6 +1,6 @@
 //! One composition: its `aflow.in` and the tiles that it should have.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,6 +16,9 @@ use crate::files::{self, Block, TILE_PREFIX};
 use crate::tile::{self, POSCAR_TAG};
 
 const LIST: &str = "aflow.pocc.structures_unique.out";
+
+/// A stray folder with a huge number should not list millions of missing tiles.
+const MOST_GAPS: usize = 10_000;
 
 /// Positions this close, in Å, are the same site of the unrelaxed crystal.
 const SAME_SITE: f64 = 0.05;
@@ -81,7 +84,7 @@ impl Run {
         let mut x = self.composition(parent)?;
         let name = self.folder().file_name().unwrap_or_default().to_string_lossy();
         let (mut tiles, mut static_runs) = (Vec::new(), 0);
-        let mut contents = None;
+        let (mut contents, mut unweighed) = (None, Vec::<(String, String)>::new());
         for (label, listed) in self.expected_tiles(context)? {
             let folder = self.folder().join(format!("{TILE_PREFIX}{label}"));
             let outcome = tile::read(&folder, self.last_relaxation.as_deref(), context)?;
@@ -89,10 +92,9 @@ impl Run {
             let given = listed.as_ref().or(outcome.poscar.as_ref());
             let degeneracy = given.into_iter().chain(&outcome.poscar).find_map(degeneracy_of);
             let (Some(given), Some(degeneracy)) = (given, degeneracy) else {
-                let reason = outcome.energy.as_ref().err().map_or("no DG= in its title", |e| e);
-                let message = format!("the degeneracy of the tile is unknown: {reason}");
-                let remedy = format!("restore {LIST} beside aflow.in, or remove the tile's folder");
-                return Err(Error::input(message, remedy).in_file(&folder));
+                let reason = outcome.energy.err().unwrap_or_else(|| "no DG= in its title".into());
+                unweighed.push((id, reason));
+                continue;
             };
             let sites = self.sites_of(given);
             contents = contents.or_else(|| Some((given.structure.counts(), sites)));
@@ -104,10 +106,15 @@ impl Run {
         if let Some((counts, sites)) = contents {
             x = as_realised(x, parent, &counts, sites);
         }
-        if tiles.is_empty() {
-            let state = TileState::Failed("the run has not started".into());
-            tiles.push(Tile { id: name.into(), degeneracy: 1.0, sites: 1.0, ideal: None, state });
+        if tiles.is_empty() && unweighed.is_empty() {
+            unweighed.push((name.into(), "the run has not started".into()));
         }
+        let weight: f64 = tiles.iter().map(|tile| tile.degeneracy).sum();
+        let degeneracy = (weight / tiles.len().max(1) as f64).max(1.0);
+        tiles.extend(unweighed.into_iter().map(|(id, reason)| {
+            let state = TileState::Failed(format!("{reason}; its weight is taken as average"));
+            Tile { id, degeneracy, sites: 1.0, ideal: None, state }
+        }));
         Ok((TileGroup::new(x, tiles), static_runs))
     }
 
@@ -124,7 +131,16 @@ impl Run {
             }
         }
         let Some(list) = files::find(folder, LIST) else {
-            self.check_numbering(tiles.keys(), context);
+            // Gaps in the numbers of the folders are then the only sign of missing tiles.
+            let numbers: BTreeSet<usize> =
+                tiles.keys().filter_map(|label| number_of(label)).collect();
+            let gaps = (1..numbers.last().copied().unwrap_or(0)).filter(|n| !numbers.contains(n));
+            tiles.extend(gaps.take(MOST_GAPS).map(|number| (number.to_string(), None)));
+            let message = format!(
+                "{} has no {LIST}, so tiles missing after its last folder go unnoticed; restore it",
+                folder.display()
+            );
+            context.warn("no_tile_list", message);
             return Ok(tiles);
         };
         context.record_input(&list)?;
@@ -151,18 +167,6 @@ impl Run {
             context.warn("unlisted_tile", message);
         }
         Ok(tiles)
-    }
-
-    /// Without the list, gaps in the numbers of the folders are the only sign of missing tiles.
-    fn check_numbering<'a>(&self, labels: impl Iterator<Item = &'a String>, context: &Context) {
-        let numbers: Vec<usize> = labels.filter_map(|label| number_of(label)).collect();
-        let gaps = numbers.iter().max().map_or(0, |last| last.saturating_sub(numbers.len()));
-        let finding = match gaps {
-            0 => "tiles missing after the last folder would go unnoticed".to_owned(),
-            _ => format!("the weight of the {gaps} tiles missing between its folders is unknown"),
-        };
-        let folder = self.folder().display();
-        context.warn("no_tile_list", format!("{folder} has no {LIST}, so {finding}; restore it"));
     }
 
     /// The sites of a tile, vacancies included: from `HNF(n=5,…)` in its title if there are any.

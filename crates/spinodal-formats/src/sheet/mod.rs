@@ -145,11 +145,21 @@ impl Sheet {
                 votes +=
                     cells.iter().map(|cell| DecimalMark::vote(cell, has_semicolons)).sum::<i64>();
             }
-            Ok(if rows < SAMPLED_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+            Ok(enough(rows))
         })?;
         self.has_comments = hashed < rows;
         self.decimal_mark = DecimalMark::elected(votes);
         Ok(())
+    }
+
+    /// The cells of a column in the first rows.
+    pub(crate) fn sample(&self, column: usize) -> Result<Vec<String>> {
+        let mut sample = Vec::new();
+        self.scan(|_, cells| {
+            sample.extend(cells.get(column).map(|cell| (*cell).to_owned()));
+            Ok(enough(sample.len()))
+        })?;
+        Ok(sample)
     }
 
     /// Visits the rows in order, and gives errors without a place that of their row.
@@ -189,6 +199,10 @@ impl Sheet {
     }
 }
 
+fn enough(rows: usize) -> ControlFlow<()> {
+    if rows < SAMPLED_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+}
+
 /// Whether a file starts like a zip archive (xlsx) or an OLE container (xls).
 pub(crate) fn is_workbook(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0")
@@ -198,7 +212,7 @@ pub(crate) fn is_workbook(head: &[u8]) -> bool {
 fn check_line_count(path: &Path) -> Result<()> {
     let (mut source, mut lines) = (input::open_whole(path)?, 0);
     while lines <= ROWS {
-        let piece = source.fill_buf().map_err(|cause| Error::reading(path, &cause))?;
+        let piece = source.fill_buf().map_err(|cause| input::failure(path, &cause))?;
         lines += piece.iter().filter(|byte| **byte == b'\n').count();
         match piece.len() {
             0 => return Ok(()),

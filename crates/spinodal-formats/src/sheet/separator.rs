@@ -93,11 +93,14 @@ impl Separator {
         let (mut rows, mut record) = (reader(body, byte), csv::StringRecord::new());
         let failed = |cause: csv::Error| Error::input(cause.to_string(), "save the table again");
         while rows.read_record(&mut record).map_err(|cause| failed(cause).in_file(path))? {
-            let is_closed = body.as_bytes()[..rows.position().byte() as usize].ends_with(b"\n");
-            let inner_lines = record.as_slice().bytes().filter(|byte| *byte == b'\n').count();
-            let taken = rows.position().line() as usize - usize::from(is_closed);
-            let line = first_line + taken.saturating_sub(inner_lines + 1);
-            if inner_lines > 0 && record.iter().any(|cell| holds_rows(cell, byte, columns)) {
+            // The reader's own position of a record lies before any blank lines above it.
+            let start = record.position().map_or((0, 1), |start| (start.byte(), start.line()));
+            let blank_lines =
+                body.as_bytes()[start.0 as usize..].iter().take_while(|byte| **byte == b'\n');
+            let line = first_line + start.1 as usize - 1 + blank_lines.count();
+            if record.as_slice().contains('\n')
+                && record.iter().any(|cell| holds_rows(cell, byte, columns))
+            {
                 let message = "a quotation mark is not closed, and takes in the rows below";
                 return Err(Error::input(message, "close or remove it").at_line(path, line));
             }

@@ -59,7 +59,7 @@ fn unpacked_size(bytes: &[u8]) -> u64 {
     entries.map(|entry| u32::from_le_bytes([24, 25, 26, 27].map(|at| entry[at])) as u64).sum()
 }
 
-/// Tab-separated, so that a decimal comma in a text cell needs no quotes.
+/// Cells are parted by `|`, which no rule for aligned text or for decimal commas looks at.
 fn sheet_text(workbook: &mut Workbook<'_>, name: &str) -> Result<String> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
         Err(XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
@@ -78,7 +78,7 @@ fn sheet_text(workbook: &mut Workbook<'_>, name: &str) -> Result<String> {
             text.extend((at.0..row).map(|_| '\n'));
             at = (row, 0);
         }
-        text.extend((at.1..column).map(|_| '\t'));
+        text.extend((at.1..column).map(|_| '|'));
         at.1 = column;
         write_cell(&mut text, cell.get_value());
     }

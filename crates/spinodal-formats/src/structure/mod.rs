@@ -116,7 +116,7 @@ impl StructureFile {
         amounts::of_sites(&self.structure.sites)
     }
 
-    /// The structure; if it is in units of its lattice constant, scaled until its atoms touch.
+    /// The structure; if it is in units of its lattice constant, scaled to the sizes of its atoms.
     pub fn at_real_scale(self, context: &Context) -> DisorderedStructure {
         let mut structure = self.structure;
         let volume = structure.volume() / structure.sites.len() as f64;
@@ -141,6 +141,14 @@ impl StructureFile {
                 (radii[pair.first as usize] + radii[pair.second as usize]) / pair.vector.norm()
             })
             .fold(1.0, f64::max);
+        // Radii overstate the bonds of metals, whose volumes are known.
+        let atoms = structure.sites.iter().flat_map(|site| &site.occupants);
+        let atoms: Vec<Species> =
+            atoms.map(|one| one.species).filter(|one| !one.is_vacancy()).collect();
+        let mean_volume =
+            atoms.iter().map(|one| one.atomic_volume()).sum::<f64>() / atoms.len() as f64;
+        let is_metal = !atoms.is_empty() && !atoms.iter().any(|one| one.is_anion_former());
+        let scale = if is_metal { (mean_volume / volume).cbrt() } else { scale };
         structure.cell *= scale;
         context.notice(format!(
             "the cell is in units of its lattice constant, which is guessed as {scale:.2} Å from \

@@ -13,7 +13,7 @@ const CUBIC_BOHR: f64 = 0.148_184_711_472;
 #[rustfmt::skip]
 const FORMULA: &[&str] = &[
     "formula", "chemicalformula", "fullformula", "cellformula", "composition", "compound", "stoichiometry",
-    "comp", "chemistry", "symbols", "formel", "formule",
+    "comp", "chemistry", "symbols", "formel", "formule", "reducedformula", "prettyformula", "formulapretty",
 ];
 #[rustfmt::skip]
 const ENERGY: &[&str] = &[
@@ -32,7 +32,7 @@ const DEGENERACY: &[&str] = &[
 const ID: &[&str] = &["id", "tileid", "structureid", "tile", "name", "label", "structure"];
 #[rustfmt::skip]
 const ATOMS: &[&str] = &[
-    "sites", "nsites", "numsites", "atoms", "natoms", "natom", "nat", "numatoms", "numberofatoms", "n",
+    "nsites", "numsites", "atoms", "natoms", "natom", "nat", "numatoms", "numberofatoms",
 ];
 
 /// In eV; the molar ones are per mole.
@@ -91,6 +91,8 @@ pub(super) struct Columns {
     pub degeneracy: Option<usize>,
     pub id: Option<usize>,
     pub atoms: Option<usize>,
+    /// Vacancies included.
+    pub sites: Option<usize>,
 }
 
 /// Whether `cells` name an energy and a composition.
@@ -128,6 +130,7 @@ impl Columns {
             degeneracy: best(headers, DEGENERACY)?,
             id: best(headers, ID).unwrap_or_default(),
             atoms: best(headers, ATOMS).unwrap_or_default(),
+            sites: best(headers, &["sites"]).unwrap_or_default(),
         })
     }
 }

@@ -160,17 +160,25 @@ impl Table<'_> {
     }
 
     /// The composition of a batch, and the sites of each of its tiles.
-    fn place(&self, space: &CompositionSpace, batch: &Batch) -> Result<(Composition, f64)> {
+    fn place(
+        &self,
+        space: &CompositionSpace,
+        batch: &Batch,
+        lists_vacancies: bool,
+    ) -> Result<(Composition, f64)> {
         let from_columns = || from_fractions(space, &self.columns.shares, &batch.fractions);
         let Some(entries) = batch.entries().filter(|_| !batch.amounts.is_empty()) else {
-            return Ok((from_columns()?, batch.size.unwrap_or(1.0)));
+            return Ok((from_columns()?, batch.entries().unwrap_or(1.0)));
         };
-        let sites = site_count(space, &batch.amounts, batch.size)?;
+        let listed: f64 = batch.amounts.iter().map(|(_, amount)| amount).sum();
+        let stated = batch.sites.map(|sites| sites * listed / entries);
+        let sites =
+            site_count(space, &batch.amounts, stated.or(lists_vacancies.then_some(listed)))?;
         let x = match batch.fractions.is_empty() {
             true => from_amounts(space, &batch.amounts, sites)?,
             false => from_columns()?,
         };
-        let listed: f64 = batch.amounts.iter().map(|(_, amount)| amount).sum();
+
         Ok((x, if entries == listed { sites } else { sites * entries / listed }))
     }
 
@@ -201,8 +209,10 @@ impl Table<'_> {
         let key = |x: &Composition| x.iter().map(|x| (x * 1e9).round() as i64).collect::<Vec<_>>();
         let (mut groups, mut indices) = (Vec::<TileGroup>::new(), HashMap::new());
         let mut shifts = HashMap::new();
+        let lists_vacancies =
+            batches.iter().flat_map(|batch| &batch.amounts).any(|(one, _)| one.is_vacancy());
         for mut batch in batches {
-            let placed = self.place(&system.space, &batch);
+            let placed = self.place(&system.space, &batch, lists_vacancies);
             let (x, sites) = placed.map_err(|error| error.at_line(self.path, batch.line))?;
             self.spread_over_sites(&mut batch, sites);
             if !batch.extras.error_modes.is_empty() {

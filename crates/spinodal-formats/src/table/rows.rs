@@ -24,8 +24,9 @@ pub(super) struct Batch {
     pub amounts: Vec<(Species, f64)>,
     /// One for each of the table's fraction columns, where those are used.
     pub fractions: Vec<f64>,
-    /// The value of a column of atoms or sites.
-    pub size: Option<f64>,
+    /// The values of the columns of atoms and of sites.
+    pub atoms: Option<f64>,
+    pub sites: Option<f64>,
     pub extras: GroupExtras,
     /// With energies and volumes for each entry of the formula, or each site without a formula.
     pub tiles: Vec<Tile>,
@@ -35,12 +36,12 @@ impl Batch {
     /// The atoms, and stated vacancies, that the values are shared among.
     pub fn entries(&self) -> Option<f64> {
         let listed = self.amounts.iter().map(|(_, amount)| amount).sum::<f64>();
-        // Au0.3Pt0.7 gives proportions only.
-        let is_whole = self.amounts.iter().all(|(_, amount)| amount.fract() == 0.0);
-        match self.amounts.is_empty() {
-            true => self.size,
-            false => self.size.filter(|_| !is_whole).or(Some(listed)),
+        if self.amounts.is_empty() {
+            return self.sites.or(self.atoms);
         }
+        // Au0.3Pt0.7 gives proportions only, and so does AuPt for a tile of ten atoms.
+        let is_whole = self.amounts.iter().all(|(_, amount)| amount.fract() == 0.0);
+        self.atoms.filter(|atoms| !is_whole || atoms % listed == 0.0).or(Some(listed))
     }
 }
 
@@ -52,15 +53,17 @@ pub(super) fn read_batches(
     let names_sublattices = columns.shares.iter().any(|share| share.sublattice.is_some());
     let shares =
         if columns.formula.is_none() || names_sublattices { &*columns.shares } else { &[] };
-    let keyed: Vec<usize> = (columns.formula.into_iter().chain(columns.atoms))
+    let keyed: Vec<usize> = (columns.formula.into_iter().chain(columns.atoms).chain(columns.sites))
         .chain(shares.iter().map(|share| share.column))
         .collect();
+    let formulas = columns.formula.map(|column| sheet.sample(column)).transpose()?;
+    let needs_recasing = formulas.is_some_and(|formulas| amounts::need_recasing(&formulas));
     let (mut batches, mut known, mut key) = (Vec::new(), HashMap::new(), String::new());
     sheet.for_each_row(|row| {
         key.clear();
         keyed.iter().for_each(|&column| key.extend([row.text(column), "\n"]));
         if !known.contains_key(&key) {
-            batches.push(new_batch(row, columns, shares)?);
+            batches.push(new_batch(row, columns, shares, needs_recasing)?);
             known.insert(key.clone(), batches.len() - 1);
         }
         let batch = &mut batches[known[&key]];
@@ -72,10 +75,16 @@ pub(super) fn read_batches(
     Ok(batches)
 }
 
-fn new_batch(row: &Row<'_>, columns: &Columns, shares: &[Share]) -> Result<Batch> {
+fn new_batch(
+    row: &Row<'_>,
+    columns: &Columns,
+    shares: &[Share],
+    needs_recasing: bool,
+) -> Result<Batch> {
     let values = shares.iter().map(|share| share_of(row, share)).collect::<Result<Vec<_>>>()?;
     let are_counts = shares.iter().any(|share| share.is_count);
     let amounts = match columns.formula {
+        Some(column) if needs_recasing => amounts::parse(&amounts::recased(row.text(column)))?,
         Some(column) => amounts::parse(unprotect(row.text(column)))?,
         None if are_counts && values.iter().sum::<f64>() <= 0.0 => {
             return Err(row.error("the tile has no atoms", "mend or remove the row"));
@@ -85,10 +94,12 @@ fn new_batch(row: &Row<'_>, columns: &Columns, shares: &[Share]) -> Result<Batch
         }
         None => Vec::new(),
     };
-    let size = columns.atoms.and_then(|column| row.number(column).ok()).filter(|size| *size >= 1.0);
+    let size =
+        |column: Option<usize>| row.number(column?).ok().filter(|size| (1.0..1e9).contains(size));
+    let (atoms, sites) = (size(columns.atoms), size(columns.sites));
     let fractions = if are_counts { Vec::new() } else { values };
     let (extras, tiles) = Default::default();
-    Ok(Batch { line: row.line, amounts, fractions, size, extras, tiles })
+    Ok(Batch { line: row.line, amounts, fractions, atoms, sites, extras, tiles })
 }
 
 fn share_of(row: &Row<'_>, share: &Share) -> Result<f64> {
@@ -195,7 +206,7 @@ fn size_unknown(header: &str) -> Error {
 
 fn finer(old: Reading, new: Reading, sheet: &Sheet) -> Result<Reading> {
     // Single precision and older values of the constants are good to about 1e-6.
-    let allowed = 2.0 * (old.rounding + new.rounding) + 2e-6 * old.value.abs();
+    let allowed = 1.01 * (old.rounding + new.rounding) + 2e-6 * old.value.abs();
     if (old.value - new.value).abs() > allowed {
         let [one, other] = [&old, &new].map(|reading| quoted(&sheet.headers[reading.column]));
         return Err(Error::input(

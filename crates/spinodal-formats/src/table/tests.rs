@@ -41,6 +41,8 @@ fn a_table_gives_the_same_tiles_however_it_is_saved() {
         "x_Al,x_Zn,energy_per_atom,degeneracy\n0.75,0.25,-3.125,4\n1/2,50%,-2.45,1200\n",
         "n_Al,n_Zn,energy,degeneracy\n3,1,-12.5,4\nn_Al,n_Zn,energy,degeneracy\n1,1,-4.9,1200\n",
         "formula,energy,energy_per_atom,degeneracy\nAl3Zn,-12.500,-3.13,4\nAlZn,-5,-2.4500,1200\n",
+        "FORMULA,ENERGY,DEGENERACY\nAL3ZN1,-12.5,4\nALZN,-4.9,1200\n",
+        "formula,natoms,energy,degeneracy\nAl3Zn,8,-25,4\nAlZn,10,-24.5,1200\n",
         "id,formula,energy,degeneracy,note\n#1,Al3Zn,-12.5,4,\"two\nlines\"\n#2,AlZn,-4.9,1200\n",
     ] {
         let set = read(text, "").unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -72,7 +74,7 @@ fn an_ambiguous_table_is_refused_with_the_cause() {
     for (text, words) in [
         ("x_Zn,energy_per_atom\n0.2,-3\n", "every species"),
         ("x_Al,x_Zn,energy\n0.8,0.2,-3\n", "tile's size"),
-        ("formula,energy,Energy\nAlZn,-3,-4\n", "gives"),
+        ("formula,energy,Energy\nAlZn,-3.1,-4.1\n", "gives"),
         ("formula,energy,energy_per_atom\nAlZn,-20.00,-2.00\n", "gives"),
         ("formula\tenergy\nAlZn\t-4,900\n", "decimal comma"),
         ("formula,energy\nAlZn,-4\nAl2Zn2,-8\n", "too few compositions"),
@@ -89,6 +91,9 @@ fn sublattices_follow_from_the_formulas() {
     for (formulas, system) in [
         ("Pt Au9Pt1 PtAu", "AuPt"),
         ("ZrC Ti3Zr7C10 TiZrC2", "(Ti,Zr)C"),
+        ("CU3NI1 CU2NI2", "CuNi"),
+        ("V3YB8 VY3B8 YB2", "(V,Y)B2"),
+        ("Cu Cu3Va1 CuVa", "CuVa"),
         ("Ba2TiZrO6 Ba3Ti2ZrO9", "Ba(Ti,Zr)O3"),
         ("TiZrCN Ti3ZrC2N2 Ti2Zr2C3N", "(Ti,Zr)(C,N)"),
         ("Ga0.333In0.666N Ga0.5In0.5N", "(Ga,In)N"),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use spinodal_core::result::labelled;
-use spinodal_core::{Context, Error, Result, SystemRequest};
+use spinodal_core::{Context, Error, MissingTiles, Result, SystemRequest};
 use spinodal_crystal::{DisorderedStructure, Formula, Parent, Species, Sublattice};
 use spinodal_formats::{Format, StructureFile, detect, format_amounts, outputs, phonopy, table};
 
@@ -204,7 +204,8 @@ fn of_phonopy(path: &Path) -> Result<Findings> {
 
 fn of_table(path: &Path, args: &ParentArgs, context: &Context) -> Result<Findings> {
     let request = SystemRequest { lattice: args.lattice.clone(), ..SystemRequest::default() };
-    let set = table::read_tiles(path, args.block.as_deref(), &request, context)?;
+    let mut set = table::read_tiles(path, args.block.as_deref(), &request, context)?;
+    set.settle_missing(MissingTiles::Allow, "table", context)?;
     table::check_magnitudes(&set, context).map_err(|error| error.in_file(path))?;
     let (mut findings, space) = (Findings::new(Format::Table), &set.system.space);
     findings.say("System", set.system.name());
