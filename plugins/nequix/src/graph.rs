@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 use spinodal_core::{Error, Evaluation, Result};
 use spinodal_crystal::Structure;
 use spinodal_crystal::neighbours::NeighbourList;
+use spinodal_crystal::symmetry::reduction;
 use spinodal_equivariant::{BondGradient, Bonds};
 
 use crate::network::Network;
@@ -12,6 +13,8 @@ use crate::network::Network;
 const MIN_DISTANCE: f64 = 1e-3;
 /// Å³ per atom, far below that of any solid. A denser cell has too many neighbours to list.
 const MIN_VOLUME: f64 = 0.25;
+/// The product of a cell's lengths over its volume. No reduced cell exceeds √2.
+const MAX_SKEW: f64 = 3.0;
 
 pub(crate) struct Graph {
     pub bonds: Bonds,
@@ -44,7 +47,7 @@ impl Graph {
         check(structure)?;
         self.positions.clear();
         self.positions.extend(structure.fractional.iter().map(|site| structure.cell * site));
-        self.neighbours.update(&structure.cell, &self.positions, self.cutoff);
+        self.neighbours.update(&compact_cell(&structure.cell), &self.positions, self.cutoff);
         self.bonds.clear();
         self.vectors.clear();
         for pairs in self.neighbours.pairs().chunk_by(|a, b| a.first == b.first) {
@@ -85,6 +88,15 @@ impl Graph {
             }
         }
         out.stress = (virial + virial.transpose()) / (2.0 * volume);
+    }
+}
+
+/// The same lattice in a cell that is not very skewed, since the search grows with the skew.
+fn compact_cell(cell: &Matrix3<f64>) -> Matrix3<f64> {
+    let lengths: f64 = cell.column_iter().map(|vector| vector.norm()).product();
+    match lengths > MAX_SKEW * cell.determinant().abs() {
+        true => cell * reduction(cell).cast::<f64>(),
+        false => *cell,
     }
 }
 

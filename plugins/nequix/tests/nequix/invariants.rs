@@ -86,6 +86,17 @@ fn order_and_origin_change_nothing() {
 }
 
 #[test]
+fn a_skewed_cell_changes_nothing() {
+    for_each_case(|model, structure, expected| {
+        let shear = Matrix3::new(1.0, 40.0, -7.0, 0.0, 1.0, 25.0, 0.0, 0.0, 1.0);
+        let inverse: Matrix3<f64> = shear.try_inverse().unwrap();
+        let fractional = structure.fractional.iter().map(|site| inverse * site).collect();
+        let skewed = Structure { cell: structure.cell * shear, fractional, ..structure.clone() };
+        assert_agree(&evaluate(model, &skewed), &expected, ROUNDING);
+    });
+}
+
+#[test]
 fn a_supercell_changes_nothing() {
     for_each_case(|model, structure, original| {
         let repeats = Vector3::new(1.0, 3.0, 4.0);
