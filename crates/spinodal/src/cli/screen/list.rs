@@ -62,8 +62,8 @@ fn columns(cells: &[String]) -> Option<[Option<usize>; 3]> {
     columns[0].map(|_| columns)
 }
 
-/// Splits at commas, semicolons and tabs, or if there are none at the first two spaces; never
-/// inside brackets or quotes. A # starts a comment.
+/// Splits at whichever of comma, semicolon and tab comes first, or else at the first two spaces;
+/// never inside brackets or quotes. A # starts a comment.
 fn cells(line: &str) -> Vec<String> {
     let (mut separators, mut spaces) = (Vec::new(), Vec::new());
     let (mut depth, mut is_quoted, mut end, mut previous) = (0, false, line.len(), ' ');
@@ -84,6 +84,8 @@ fn cells(line: &str) -> Vec<String> {
         previous = c;
     }
     spaces.truncate(2);
+    let first = separators.first().map(|&place: &usize| line.as_bytes()[place]);
+    separators.retain(|&place| Some(line.as_bytes()[place]) == first);
     let cuts = if separators.is_empty() { spaces } else { separators };
     let starts = std::iter::once(0).chain(cuts.iter().map(|cut| cut + 1));
     let cell = |(start, end): (usize, usize)| {
