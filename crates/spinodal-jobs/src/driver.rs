@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use spinodal_core::files::write_whole;
 use spinodal_core::{Context, Error, ErrorKind, MissingTiles, Progress, Result};
 
-use crate::folder::{Attempt, JOBS, LOCK, Launch, folder_name, open_lock};
+use crate::folder::{Attempt, JOBS, LOCK, Launch, folder_name, open_lock, quoted};
 use crate::local::Pool;
 use crate::signals::Watch;
 use crate::slurm::{Activity, Queue, array_limit};
@@ -360,7 +360,7 @@ impl<T: Clone> Driver<'_, T> {
             ExecutorSettings::Manual(_) => "run `sh run.sh` in each unfinished folder",
             _ => "let Slurm run them",
         };
-        let out = self.context.out.display();
+        let out = quoted(&self.context.out).unwrap_or_else(|_| "DIR".into());
         Error::waiting(
             message,
             format!(

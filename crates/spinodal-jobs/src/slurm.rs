@@ -77,7 +77,10 @@ impl Queue {
             Some(state) if KILLED.contains(&state) => Launch::Killed(state.to_owned()),
             // A network file system may show the task's files a little later.
             Some("COMPLETED") if attempt.has_started() => return Activity::Running,
-            Some("FAILED" | "COMPLETED") => Launch::Ended,
+            Some("FAILED") if attempt.has_started() => Launch::Ended,
+            Some(state @ ("FAILED" | "COMPLETED")) => Launch::Killed(format!(
+                "{state} before `{SCRIPT}` began (see {ARRAYS}/{array}-{index}.log)"
+            )),
             Some("RUNNING") => return Activity::Running,
             Some(_) if attempt.has_started() => return Activity::Running,
             Some(_) => return Activity::Queued,
@@ -137,10 +140,7 @@ impl Slurm {
         let mut sbatch = Command::new("sbatch");
         sbatch.current_dir(&study).env_remove("SBATCH_WAIT");
         sbatch.stdin(lock.try_clone().map_err(|cause| Error::reading(&study, &cause))?);
-        sbatch
-            .arg(format!("--output={ARRAYS}/{array}-%a.log"))
-            .args(self.resources())
-            .args(&self.options);
+        sbatch.arg(log_option(&script)).args(self.resources()).args(&self.options);
         sbatch.args(["--parsable", &format!("--job-name={array}")]);
         sbatch.arg(format!("--array=0-{}", attempts.len() - 1)).arg(&script);
         let remedy =
@@ -187,6 +187,14 @@ impl Slurm {
             );
         }
         Ok(script + "esac\n")
+    }
+}
+
+/// Slurm reads the whole path of a log as a pattern, in which a backslash cannot be written.
+fn log_option(script: &Path) -> String {
+    match script.with_extension("").display().to_string() {
+        stem if stem.contains('\\') => "--output=/dev/null".into(),
+        stem => format!("--output={}-%a.log", stem.replace('%', "%%")),
     }
 }
 

@@ -180,7 +180,8 @@ fn a_stored_job_follows_the_states_of_slurm() {
         assert_eq!(activity(&format!("spinodal-5c1e {alive}")), Activity::Queued);
     }
     assert_eq!(activity("spinodal-5c1e 3 TIMEOUT"), ended(Launch::TimedOut));
-    assert_eq!(activity("spinodal-5c1e 3 FAILED"), ended(Launch::Ended));
+    let in_preamble = "FAILED before `run.sh` began (see slurm/spinodal-5c1e-3.log)";
+    assert_eq!(activity("spinodal-5c1e 3 FAILED"), ended(Launch::Killed(in_preamble.into())));
     assert_eq!(activity("spinodal-5c1e 3 NODE_FAIL"), ended(Launch::Killed("NODE_FAIL".into())));
     // With no receipt and no trace in the queue, the driver died before it could submit.
     assert_eq!(activity("spinodal-5c1e 4 RUNNING\nother 3 RUNNING"), ended(Launch::Interrupted));

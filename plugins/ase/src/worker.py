@@ -53,7 +53,7 @@ def construct(module: str, name: str, arguments: dict[str, Any]) -> Any:
 def evaluate(calculator: Any, request: dict[str, Any]) -> dict[str, Any]:
     from ase import Atoms
 
-    atoms = Atoms(
+    atoms: Any = Atoms(
         request["numbers"],
         positions=request["positions"],
         cell=request["cell"],

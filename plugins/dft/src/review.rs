@@ -12,6 +12,9 @@ use spinodal_jobs::{Outcome, Review, Unfinished};
 use crate::code::Code;
 use crate::start::Start;
 
+/// A cell that is further than this from the tile's shape is that of another tile.
+const MOST_DISTORTION: f64 = 0.2;
+
 #[derive(Clone)]
 pub struct Finished {
     energy: f64,
@@ -78,17 +81,19 @@ fn strain_between(first: &Structure, last: &Structure) -> f64 {
     deformation.singular_values().add_scalar(-1.0).amax()
 }
 
-/// Whether a run started from the tile, at whatever volume, or from a restart by the user's hand:
-/// if each atom is nearer to its own site than to one of another element.
+/// Whether a run started from the tile, be it at another volume or from a restart by the user's
+/// hand: the cell is alike, and each atom is nearer to its own site than to one of another element.
 fn same_sites(run: &Structure, tile: &Structure) -> bool {
     let distance = |atom: usize, site: usize| {
         let shift = (run.fractional[atom] - tile.fractional[site]).map(|x| x - x.round());
         (tile.cell * shift).norm()
     };
-    (0..tile.len()).all(|atom| {
-        let mut others = (0..tile.len()).filter(|&site| tile.species[site] != tile.species[atom]);
-        others.all(|site| distance(atom, atom) < distance(atom, site))
-    })
+    strain_between(tile, &run.scaled_to_volume(tile.volume())) < MOST_DISTORTION
+        && (0..tile.len()).all(|atom| {
+            let mut others =
+                (0..tile.len()).filter(|&site| tile.species[site] != tile.species[atom]);
+            others.all(|site| distance(atom, atom) < distance(atom, site))
+        })
 }
 
 /// The tiles' states, with warnings of what makes them hard to compare.
