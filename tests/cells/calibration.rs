@@ -1,0 +1,72 @@
+use serde_json::Value;
+use spinodal_testing::assert_close;
+
+use super::uncorrected_top;
+use crate::support::{Sandbox, number, shared};
+
+#[test]
+fn sixty_dft_results_bring_nequix_to_the_dft_top() {
+    let (Some(tree), Some(models)) = (shared("data/alzn-aflow"), shared("models")) else { return };
+    let sandbox = Sandbox::new();
+    let steps = format!(
+        "[pocc, nequix, calibrate: {{reference: {{aflow: {{path: {tree:?}}}}}}}, cumulants, vandermonde: {{degree: 2}}, uncertainty]"
+    );
+    sandbox.write(
+        "run.yaml",
+        format!("version: 1\nsystem: {{formula: AlZn, lattice: fcc}}\nsteps: {steps}\n"),
+    );
+    let (mut errors, mut held) = (Vec::new(), 0);
+    for seed in 0..20 {
+        let mut command = sandbox.command(&[
+            "run",
+            "run.yaml",
+            "--json",
+            &format!("--set=calibrate.seed={seed}"),
+        ]);
+        let result: Value = serde_json::from_slice(
+            &command.env("SPINODAL_MODELS", &models).output().unwrap().stdout,
+        )
+        .unwrap();
+        errors.push((uncorrected_top(&result) / 558.0 - 1.0).abs());
+        let interval = &result["uncertainty"]["t_uncorrected"];
+        held += usize::from(
+            (interval[0].as_f64().unwrap_or(0.0)..number(&interval[1])).contains(&558.0),
+        );
+    }
+    errors.sort_by(f64::total_cmp);
+    assert!(errors[10] < 0.08 && held >= 17, "{errors:?}, {held}");
+}
+
+#[test]
+fn any_source_of_energies_can_be_the_reference() {
+    let sandbox = Sandbox::new();
+    let system =
+        ["predict", "AgCu", "--lattice", "fcc", "--energy", "eam", "--set=pocc.divisions=5"];
+    let exact = uncorrected_top(&sandbox.json(&[&system[..], &["--out", "exact"]].concat()));
+    let fast = [&system[..], &["--set=eam.relax=volume", "--out", "out"]].concat();
+    let calibrated = |settings: &str| {
+        let result =
+            sandbox.json(&[&fast[..], &["--with", &format!("calibrate: {{{settings}}}")]].concat());
+        (uncorrected_top(&result), sandbox.read("out/calibration.csv"))
+    };
+    let error = (uncorrected_top(&sandbox.json(&fast)) - exact).abs();
+    assert_close(calibrated("reference: eam, budget: 100").0, exact, 0.01);
+
+    let (computed, picks) = calibrated("reference: eam, budget: 14, rounds: 2");
+    assert_eq!(picks.lines().count(), 1 + 14);
+    assert_close(computed, exact, 0.4 * error);
+    let (looked_up, same_picks) =
+        calibrated("reference: {table: {path: exact/tiles.csv}}, budget: 14, rounds: 2");
+    assert_eq!(picks, same_picks);
+    assert_close(looked_up, computed, 1e-6);
+
+    sandbox.refuse(&[&fast[..], &["--with", "calibrate"]].concat(), &["no `reference`"]);
+    sandbox.refuse(
+        &[&fast[..], &["--with", "calibrate: {reference: pocc}"]].concat(),
+        &["gives no energies"],
+    );
+    sandbox.refuse(
+        &[&fast[..], &["--with", "calibrate: {reference: eam, budget: 2}"]].concat(),
+        &["5 to 500"],
+    );
+}
