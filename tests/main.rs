@@ -6,6 +6,7 @@ mod beyond;
 mod binodal;
 mod cells;
 mod exact;
+mod extension;
 mod formats;
 mod jobs;
 mod lattices;

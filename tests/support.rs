@@ -30,7 +30,10 @@ impl Sandbox {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_spinodal"));
+        // An installed binary may stand in for the one that cargo built.
+        let binary = std::env::var_os("SPINODAL_TEST_BINARY");
+        let mut command =
+            Command::new(binary.unwrap_or_else(|| env!("CARGO_BIN_EXE_spinodal").into()));
         command.args(arguments).current_dir(self.folder.path()).env_remove("SPINODAL_MODELS");
         command.env("SPINODAL_CACHE", self.path("cache")).env("XDG_DATA_HOME", self.path("data"));
         command

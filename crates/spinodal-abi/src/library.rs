@@ -178,3 +178,58 @@ fn create(
         _ => Step::Correction(Box::new(foreign)),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use spinodal_core::{Context, Fitter, Plugin, Regression, StepSpec, register};
+    use spinodal_crystal::{Composition, CompositionSpace, Formula};
+
+    use super::*;
+
+    #[derive(serde::Deserialize, schemars::JsonSchema)]
+    struct Faulty {}
+
+    register!(Fitter, "faulty", "Panics", Faulty);
+
+    impl Plugin for Faulty {}
+
+    impl Fitter for Faulty {
+        fn degrees(&self, _: &CompositionSpace, orders: usize) -> Result<Vec<Vec<usize>>> {
+            panic!("no degrees for {orders} cumulants")
+        }
+
+        fn regression(
+            &self,
+            _: &CompositionSpace,
+            _: &[Composition],
+            _: usize,
+        ) -> Result<Box<dyn Regression>> {
+            Err(Error::input("too few", "add some"))
+        }
+    }
+
+    #[test]
+    fn a_panic_and_an_error_cross_the_boundary_as_errors() {
+        // SAFETY: the table lives as long as the program.
+        let plugin = unsafe { crate::plugin_at(0).as_ref() }.unwrap();
+        let mut registry = Registry::default();
+        registry
+            .add(entry(plugin, &Checksum { name: "test".into(), sha256: String::new() }).unwrap())
+            .unwrap();
+        let Ok(Step::Fitter(fitter)) = registry.build(&StepSpec::named("faulty")) else {
+            panic!("it is a fitter")
+        };
+        fitter.check(&Default::default(), &Context::default()).unwrap();
+
+        let space = "CuNi".parse::<Formula>().unwrap().space();
+        let panic = fitter.degrees(&space, 2).unwrap_err();
+        assert_eq!(
+            panic.message,
+            "in the plugin `faulty`: it panicked: no degrees for 2 cumulants"
+        );
+        assert_eq!(
+            fitter.regression(&space, &[], 1).err(),
+            Some(Error::input("in the plugin `faulty`: too few", "add some"))
+        );
+    }
+}

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 use spinodal_core::pipeline::{Pipeline, PipelineSpec, RunOutput, SystemSpec};
+use spinodal_core::result::labelled;
 use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileSet};
 use spinodal_crystal::CompositionSpace;
 use spinodal_formats::Format;
@@ -49,15 +50,7 @@ impl Job {
         let mut spec =
             PipelineSpec::new(system, vec![StepSpec::new(reader, json!({ "path": text }))]);
         recipe.apply_settings_of(&["system", reader], &mut spec)?;
-        let Step::Ensemble(ensemble) = context.build(&spec.steps[0])? else {
-            return Err(Error::failure(
-                format!("`{reader}` does not read tiles"),
-                "rename the plugin that took its name",
-            ));
-        };
-        let request = system::request(&spec, context)?;
-        ensemble.check(&request, context)?;
-        let tiles = ensemble.tiles(&request, context)?;
+        let tiles = read_tiles(&spec.steps[0], &system::request(&spec, context)?, context)?;
         let (system, step) = (spec.system.clone(), spec.steps[0].clone());
         let job = Self::completed(spec, &tiles.system.space, recipe, context)?;
         Ok(Self { read: Some((system, step, tiles)), ..job })
@@ -77,6 +70,38 @@ impl Job {
         let space = system::request(&job.spec, &context.muted())?.space();
         recipe.apply(&mut job.spec, space.as_ref(), &context)?;
         Ok(job)
+    }
+
+    /// Answers first for the composition `at`, and for its state at `temperature`, where they are given.
+    pub fn asking(mut self, at: Option<String>, temperature: Option<f64>) -> Self {
+        let system = &mut self.spec.system;
+        (system.at, system.temperature) =
+            (at.or(system.at.take()), temperature.or(system.temperature));
+        self
+    }
+
+    /// The tiles of the first step alone. A system with fractions gives those of that composition.
+    pub fn tiles(&self, context: &Context) -> Result<TileSet> {
+        let context = &self.context(context)?;
+        let mut request = system::request(&self.spec, context)?;
+        if request.parent.is_none() {
+            request.parent = Some(system::find_parent(&self.spec, &request, None, context)?);
+        }
+        let mut step = self.spec.steps.first().cloned().unwrap_or_else(|| StepSpec::named("pocc"));
+        let names_compositions =
+            ["compositions", "divisions"].iter().any(|key| step.settings.get(key).is_some());
+        let alone = request
+            .space()
+            .zip(request.composition.clone())
+            .filter(|_| step.name == "pocc" && !names_compositions);
+        if let Some((space, x)) = &alone {
+            step.settings["compositions"] = json!([labelled(space, x)]);
+        }
+        let mut tiles = read_tiles(&step, &request, context)?;
+        tiles.groups.retain(|group| {
+            alone.as_ref().is_none_or(|(_, x)| x.is_end_member() || !group.x.is_end_member())
+        });
+        Ok(tiles)
     }
 
     /// The composition space, where it is known before the run.
@@ -161,6 +186,17 @@ impl Job {
         output.result.typical_error = presets::typical_error(&self.spec, &output.result);
         Ok(output)
     }
+}
+
+fn read_tiles(step: &StepSpec, request: &SystemRequest, context: &Context) -> Result<TileSet> {
+    let Step::Ensemble(ensemble) = context.build(step)? else {
+        return Err(Error::input(
+            format!("`{}` gives no tiles", step.name),
+            "begin the pipeline with an ensemble",
+        ));
+    };
+    ensemble.check(request, context)?;
+    ensemble.tiles(request, context)
 }
 
 /// The plugin that reads `path`.

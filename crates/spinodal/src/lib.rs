@@ -1,21 +1,7 @@
 //! At what temperature, and on what length scale, does a solid solution unmix?
 //!
 //! This crate links the bundled plugins, builds the default pipelines, runs them and saves what
-//! they find. [`core`] has the traits for plugins of your own.
-//!
-//! ```
-//! use spinodal::core::Context;
-//! use spinodal::core::pipeline::SystemSpec;
-//! use spinodal::{Job, Recipe};
-//!
-//! let system = SystemSpec { formula: Some("CuNi".into()), ..SystemSpec::default() };
-//! let recipe = Recipe { energy: Some("eam".into()), set: vec!["pocc.divisions=6".into()], ..Recipe::default() };
-//! let context = Context::default();
-//! let result = Job::predict(system, &recipe, &context)?.run(&context)?.result;
-//! let top = result.critical.and_then(|critical| critical.t_uncorrected);
-//! assert!(top.is_some_and(|kelvin| kelvin > 400.0));
-//! # Ok::<(), spinodal::core::Error>(())
-//! ```
+//! they find. [`core`] has the traits for plugins of your own, and `docs/plugins.md` has examples.
 
 pub mod cli;
 mod job;
@@ -32,3 +18,17 @@ pub use job::Job;
 pub use presets::Preset;
 pub use recipe::Recipe;
 pub use {spinodal_core as core, spinodal_crystal as crystal};
+
+/// The folder below which results go, unless the user names one.
+pub const DEFAULT_OUT: &str = "spinodal-out";
+
+/// Where finished energies are kept: `SPINODAL_CACHE`, or else the user's cache folder.
+pub fn default_cache() -> Option<std::path::PathBuf> {
+    let given = std::env::var_os("SPINODAL_CACHE").filter(|path| !path.is_empty());
+    given.map(Into::into).or_else(|| Some(dirs::cache_dir()?.join("spinodal")))
+}
+
+/// The examples of the guide are tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/plugins.md")]
+struct Guide;

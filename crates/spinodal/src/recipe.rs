@@ -8,7 +8,8 @@ use spinodal_crystal::{CompositionSpace, Species};
 use crate::Preset;
 
 /// The changes that the user makes to a default or a stored pipeline, applied in the order of the fields.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Recipe {
     /// The energy provider of a prediction; by default the best that is installed.
     pub energy: Option<String>,

@@ -83,18 +83,12 @@ impl Global {
 
     /// A context that reports to the terminal. Its `out` is `--out`, or a default folder for `name`.
     pub fn context(&self, name: &str) -> Context {
-        let from_environment = || {
-            std::env::var_os("SPINODAL_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from)
-        };
-        let cache = self
-            .cache
-            .clone()
-            .or_else(from_environment)
-            .or_else(|| Some(dirs::cache_dir()?.join("spinodal")));
         let mut context = Context::default();
-        context.out =
-            self.out.clone().unwrap_or_else(|| Path::new("spinodal-out").join(folder_name(name)));
-        context.cache = cache.filter(|_| !self.no_cache);
+        context.out = self
+            .out
+            .clone()
+            .unwrap_or_else(|| Path::new(crate::DEFAULT_OUT).join(folder_name(name)));
+        context.cache = self.cache.clone().or_else(crate::default_cache).filter(|_| !self.no_cache);
         context.registry = self.registry.clone();
         context.observer = Arc::new(Terminal);
         context

@@ -8,7 +8,8 @@ use spinodal_crystal::CompositionSpace;
 
 pub(crate) use accurate::{Score, Stage, Summary, typical_error};
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Preset {
     /// The disorder viscosity correction, as published
