@@ -23,9 +23,7 @@ def run(program: str, steps: list[Any]) -> Any:
     system = {"formula": "AlZn", "lattice": "fcc"}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "run.yaml")
-        file.write_text(
-            json.dumps({"version": 1, "system": system, "steps": steps + FIT})
-        )
+        file.write_text(json.dumps({"version": 1, "system": system, "steps": steps + FIT}))
         command = [
             program,
             "run",
@@ -34,16 +32,12 @@ def run(program: str, steps: list[Any]) -> Any:
             "--out",
             str(Path(folder, "out")),
         ]
-        return json.loads(
-            subprocess.run(command, check=True, capture_output=True).stdout
-        )
+        return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
 def row(results: list[Any], exact: float) -> list[str]:
     """No top, and an open lower end of the interval, count as 0 K."""
-    tops = [
-        (result["critical"] or {}).get("t_uncorrected") or 0.0 for result in results
-    ]
+    tops = [(result["critical"] or {}).get("t_uncorrected") or 0.0 for result in results]
     errors = [abs(top / exact - 1) for top in tops]
     ends = [result["uncertainty"]["t_uncorrected"] for result in results]
     intervals = [(low or 0.0, high or float("inf")) for low, high in ends]
@@ -64,9 +58,7 @@ def main() -> None:
     options = parser.parse_args()
     dft = run(options.spinodal, [AFLOW])
     exact = dft["critical"]["t_uncorrected"]
-    print(
-        "| DFT tiles | median top | median error | worst | interval holds it | its width |"
-    )
+    print("| DFT tiles | median top | median error | worst | interval holds it | its width |")
     print("|---|---|---|---|---|---|")
     print(
         "| 0 |",

@@ -29,9 +29,7 @@ PEER = "import ase.io, sys; ase.io.read(sys.argv[1]).get_potential_energy()"
 
 def inflate(source: Path, mark: bytes, megabytes: int, target: Path) -> None:
     text = gzip.decompress(source.read_bytes())
-    first, last = (
-        text.rindex(b"\n", 0, at) for at in (text.index(mark), text.rindex(mark))
-    )
+    first, last = (text.rindex(b"\n", 0, at) for at in (text.index(mark), text.rindex(mark)))
     with target.open("wb") as file:
         file.write(text[:first])
         while file.tell() < megabytes * 1e6:
@@ -56,25 +54,14 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / name
             inflate(SHARED / source, mark, MEGABYTES, path)
-            output, seconds, memory = measure(
-                [sys.argv[1], "inspect", str(path), "--json"]
-            )
+            output, seconds, memory = measure([sys.argv[1], "inspect", str(path), "--json"])
             inflate(SHARED / source, mark, MEGABYTES // 10, path)
-            _, peer_seconds, peer_memory = measure(
-                [sys.executable, "-c", PEER, str(path)]
-            )
+            _, peer_seconds, peer_memory = measure([sys.executable, "-c", PEER, str(path)])
         _, imports, _ = measure([sys.executable, "-c", "import ase.io"])
         speedup = 10 * (peer_seconds - imports) / seconds
-        print(
-            f"{name}: {MEGABYTES} MB in {seconds:.1f} s and at most {memory:.0f} MB of memory;"
-        )
-        print(
-            f"  {speedup:.0f} times as fast as ASE, which needs {peer_memory:.0f} MB for a tenth"
-        )
-        is_met &= (
-            memory < MOST_MEMORY_MB
-            and abs(json.loads(output)["energy"] - ENERGY) < 1e-5
-        )
+        print(f"{name}: {MEGABYTES} MB in {seconds:.1f} s and at most {memory:.0f} MB of memory;")
+        print(f"  {speedup:.0f} times as fast as ASE, which needs {peer_memory:.0f} MB for a tenth")
+        is_met &= memory < MOST_MEMORY_MB and abs(json.loads(output)["energy"] - ENERGY) < 1e-5
     sys.exit(not is_met)
 
 

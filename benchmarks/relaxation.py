@@ -30,9 +30,7 @@ PIPELINE = f"""version: 1
 system: {{formula: CuNi, lattice: fcc}}
 steps: [pocc, {{eam: {{model: CuNi.eam.alloy, fmax: {FMAX / 10}}}}}, cumulants, vandermonde]
 """
-REST_OF_PIPELINE = (
-    "version: 1\nsteps: [{table: {path: out/tiles.csv}}, cumulants, vandermonde]\n"
-)
+REST_OF_PIPELINE = "version: 1\nsteps: [{table: {path: out/tiles.csv}}, cumulants, vandermonde]\n"
 Array = NDArray[np.float64]
 Metal = dict[str, float]
 
@@ -42,14 +40,10 @@ def radial(metal: Metal, r: Array) -> tuple[Array, Array]:
 
     def term(decay: str, centre: str) -> Array:
         x = r / metal["r_e"]
-        return np.asarray(
-            np.exp(metal[decay] * (1 - x)) / (1 + (x - metal[centre]) ** 20)
-        )
+        return np.asarray(np.exp(metal[decay] * (1 - x)) / (1 + (x - metal[centre]) ** 20))
 
     attraction = term("beta", "lambda")
-    return metal["f_e"] * attraction, metal["A"] * term("alpha", "kappa") - metal[
-        "B"
-    ] * attraction
+    return metal["f_e"] * attraction, metal["A"] * term("alpha", "kappa") - metal["B"] * attraction
 
 
 def embedding(metal: Metal, rho: float) -> float:
@@ -65,9 +59,7 @@ def embedding(metal: Metal, rho: float) -> float:
 def potential_file() -> str:
     with (ROOT.parent / "shared/models/zhou-2004.csv").open() as table:
         rows = {row.pop("element"): row for row in csv.DictReader(table)}
-    metals = [
-        {key: float(value) for key, value in rows[name].items()} for name in ELEMENTS
-    ]
+    metals = [{key: float(value) for key, value in rows[name].items()} for name in ELEMENTS]
     cutoff = 2.5 * max(metal["r_e"] for metal in metals)
     r, rho = np.linspace(0, cutoff, POINTS), np.linspace(0, 60, POINTS)
     lines = [
@@ -100,9 +92,7 @@ def lammps_tile(tile: ase.Atoms) -> list[str]:
     lines = ["delete_atoms group all", f"change_box all {lengths} {tilts}"]
     for name, (a, b, c) in zip(symbols, tile.positions, strict=True):
         kind = list(ELEMENTS).index(name) + 1
-        lines.append(
-            f"create_atoms {kind} single {a + 0.01} {b + 0.01} {c + 0.01} remap yes"
-        )
+        lines.append(f"create_atoms {kind} single {a + 0.01} {b + 0.01} {c + 0.01} remap yes")
     return [
         *lines,
         "fix cell all box/relax tri 0",
@@ -123,17 +113,13 @@ def lammps_script(tiles: list[ase.Atoms]) -> str:
         "neighbor 0.3 nsq",
         "min_modify norm max",
     ]
-    return (
-        "\n".join(lines + [line for tile in tiles for line in lammps_tile(tile)]) + "\n"
-    )
+    return "\n".join(lines + [line for tile in tiles for line in lammps_tile(tile)]) + "\n"
 
 
 def timed(command: list[str], folder: Path) -> tuple[float, float, str]:
     """CPU seconds, wall seconds and standard error."""
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    run = subprocess.run(
-        command, cwd=folder, check=True, capture_output=True, text=True
-    )
+    run = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
     wall, after = (
         time.perf_counter() - start,
         resource.getrusage(resource.RUSAGE_CHILDREN),
@@ -144,14 +130,10 @@ def timed(command: list[str], folder: Path) -> tuple[float, float, str]:
 
 def step_seconds(log: str) -> float:
     """The wall time of the `eam` step in the log of `--verbose`."""
-    line = next(
-        line for line in log.splitlines() if "eam" in line and "time.busy" in line
-    )
+    line = next(line for line in log.splitlines() if "eam" in line and "time.busy" in line)
     value = line.split("time.busy=")[1].split()[0]
     units = {"µs": 1e-6, "ms": 1e-3, "s": 1.0}
-    return next(
-        float(value.removesuffix(u)) * f for u, f in units.items() if value.endswith(u)
-    )
+    return next(float(value.removesuffix(u)) * f for u, f in units.items() if value.endswith(u))
 
 
 def main(folder: Path, spinodal: str) -> None:
@@ -160,9 +142,7 @@ def main(folder: Path, spinodal: str) -> None:
     files = sorted((folder / "tiles").glob("**/*xyz"))
     tiles = [tile for file in files for tile in ase.io.iread(file, format="extxyz")]
     (folder / "in").write_text(lammps_script(tiles))
-    peer_cpu, peer_wall, _ = timed(
-        ["lmp", "-in", "in", "-log", "none", "-screen", "none"], folder
-    )
+    peer_cpu, peer_wall, _ = timed(["lmp", "-in", "in", "-log", "none", "-screen", "none"], folder)
 
     (folder / "bare.yaml").write_text(PIPELINE)
     predict = [
@@ -175,10 +155,7 @@ def main(folder: Path, spinodal: str) -> None:
         "--verbose",
         "--threads",
     ]
-    runs = {
-        threads: [timed([*predict, threads], folder) for _ in range(3)]
-        for threads in "12"
-    }
+    runs = {threads: [timed([*predict, threads], folder) for _ in range(3)] for threads in "12"}
     cpu = min(run[0] for run in runs["1"])
     (folder / "rest.yaml").write_text(REST_OF_PIPELINE)
     rest = [spinodal, "run", "rest.yaml", "--out", "rest", "--threads", "1"]
@@ -188,13 +165,8 @@ def main(folder: Path, spinodal: str) -> None:
     atoms, energies = np.loadtxt(folder / "energies").T
     assert list(atoms) == [len(tile) for tile in tiles], "LAMMPS lost atoms"
     with (folder / "out/tiles.csv").open() as table:
-        ours = {
-            row["id"]: float(row["energy_per_atom"]) for row in csv.DictReader(table)
-        }
-    errors = [
-        abs(ours[t.info["id"]] - e / len(t))
-        for t, e in zip(tiles, energies, strict=True)
-    ]
+        ours = {row["id"]: float(row["energy_per_atom"]) for row in csv.DictReader(table)}
+    errors = [abs(ours[t.info["id"]] - e / len(t)) for t, e in zip(tiles, energies, strict=True)]
     figures = {
         "tiles": len(tiles),
         "largest difference, meV/atom": 1e3 * max(errors),
@@ -206,14 +178,10 @@ def main(folder: Path, spinodal: str) -> None:
         "ratio of wall times, relaxation alone": peer_wall / one,
         "two threads over one, relaxation alone": one / two,
     }
-    print(
-        json.dumps({name: round(value, 4) for name, value in figures.items()}, indent=1)
-    )
+    print(json.dumps({name: round(value, 4) for name, value in figures.items()}, indent=1))
 
 
 if __name__ == "__main__":
-    binary = (
-        Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "target/release/spinodal"
-    )
+    binary = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "target/release/spinodal"
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch), str(binary.resolve()))

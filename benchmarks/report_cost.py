@@ -50,9 +50,7 @@ def main() -> None:
             str(second),
         ]
         analysis = min(cpu_seconds(analyze) for _ in range(REPEATS))
-        report = min(
-            cpu_seconds([binary, "report", str(second)]) for _ in range(REPEATS)
-        )
+        report = min(cpu_seconds([binary, "report", str(second)]) for _ in range(REPEATS))
         tiles = len(table.read_text().splitlines()) - 1
     share = analysis / (whole - analysis)
     print(f"relaxing {tiles} Al-Zn tiles  {whole - analysis:7.2f} s")

@@ -15,7 +15,7 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,15 +36,11 @@ class Run:
 
 
 def run(command: list[str]) -> Run:
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as child:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
         errors = child.stderr.read() if child.stderr else ""
         _, status, usage = os.wait4(child.pid, 0)
     seconds = usage.ru_utime + usage.ru_stime
-    return Run(
-        os.waitstatus_to_exitcode(status), seconds, usage.ru_maxrss / 1e3, errors
-    )
+    return Run(os.waitstatus_to_exitcode(status), seconds, usage.ru_maxrss / 1e3, errors)
 
 
 def rows(count: int) -> Iterator[bytes]:
@@ -80,7 +76,7 @@ def scaling(binary: str, folder: Path, repeats: int) -> bool:
 def write_oversized(folder: Path) -> list[tuple[str, str]]:
     """Writes inputs past the limits, and gives the command and the name of each."""
     lines = b"# 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0\n" * 100_000
-    packers = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress}
+    packers: dict[str, Callable[[bytes], bytes]] = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress}
     pieces = {f"bomb.csv.{end}": (pack(lines), 400) for end, pack in packers.items()}
     pieces["bomb.cif.gz"] = pieces["bomb.csv.gz"]
     pieces["rows.csv"] = (b"CuNi,1,-8,22,a\n" * 100_000, 51)
@@ -95,9 +91,7 @@ def write_oversized(folder: Path) -> list[tuple[str, str]]:
         with (folder / name).open("wb") as file:
             file.write(HEADER if name.endswith("csv") else b"data_large\n")
             file.truncate(size)
-    return [
-        ("analyze" if "csv" in name else "inspect", name) for name in [*pieces, *sizes]
-    ]
+    return [("analyze" if "csv" in name else "inspect", name) for name in [*pieces, *sizes]]
 
 
 def refusals(binary: str, folder: Path) -> bool:

@@ -52,9 +52,7 @@ def table(rows: Any) -> str:
     return "\n".join(" ".join(f"{value:14.9f}" for value in row) for row in rows)
 
 
-def outcar(
-    atoms: Any, kinds: list[tuple[str, int]], strain: float, cutoff: float
-) -> str:
+def outcar(atoms: Any, kinds: list[tuple[str, int]], strain: float, cutoff: float) -> str:
     x = atoms.symbols.count("Ni") / len(atoms)
     energy = len(atoms) * (-3.5 - 2 * x + OMEGA * x * (1 - x))
     lines = [" vasp.6.4.2", " executed on a stand-in"]
@@ -79,21 +77,15 @@ def outcar(
         f" free  energy   TOTEN = {energy - 0.01}",
         f" energy(sigma->0) = {energy}",
     ]
-    return "\n".join(
-        [*lines, " reached required accuracy", " General timing and accounting\n"]
-    )
+    return "\n".join([*lines, " reached required accuracy", " General timing and accounting\n"])
 
 
 def main() -> None:
     for folder in map(Path, sys.argv[3:]):
         atoms: Any = ase.io.read(folder / "POSCAR", format="vasp")
-        kinds = [
-            (symbol, len(list(run))) for symbol, run in itertools.groupby(atoms.symbols)
-        ]
+        kinds = [(symbol, len(list(run))) for symbol, run in itertools.groupby(atoms.symbols)]
         check(folder, atoms, kinds)
-        (folder / "OUTCAR").write_text(
-            outcar(atoms, kinds, float(sys.argv[1]), float(sys.argv[2]))
-        )
+        (folder / "OUTCAR").write_text(outcar(atoms, kinds, float(sys.argv[1]), float(sys.argv[2])))
 
 
 if __name__ == "__main__":

@@ -28,9 +28,7 @@ def hover_texts(page: Page) -> list[str]:
     for figure in page.locator("figure").all():
         figure.scroll_into_view_if_needed()
         # Scrolling hides the tooltip, and its event comes with the next frame.
-        page.evaluate(
-            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-        )
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
         figure.locator("[data-tip]").last.hover(force=True)
         tip = page.locator("#tip")
         texts.append(tip.inner_text() if tip.is_visible() else "")
@@ -43,9 +41,7 @@ def sorted_columns(page: Page) -> list[list[str]]:
     columns = []
     for _ in range(2):
         table.locator("th").nth(SORTED_COLUMN).click()
-        columns.append(
-            table.locator(f"td:nth-child({SORTED_COLUMN + 1})").all_inner_texts()
-        )
+        columns.append(table.locator(f"td:nth-child({SORTED_COLUMN + 1})").all_inner_texts())
     return columns
 
 
@@ -67,22 +63,14 @@ def visit(browser: Browser, path: Path) -> dict[str, Any]:
     page.goto(address)
     seen = {
         "text": page.locator("main").inner_text(),
-        "tips": page.eval_on_selector_all(
-            "[data-tip]", "all => all.map(one => one.dataset.tip)"
-        ),
-        "links": page.eval_on_selector_all(
-            "a", "all => all.map(one => one.getAttribute('href'))"
-        ),
+        "tips": page.eval_on_selector_all("[data-tip]", "all => all.map(one => one.dataset.tip)"),
+        "links": page.eval_on_selector_all("a", "all => all.map(one => one.getAttribute('href'))"),
         "scripts": page.locator("script").count(),
         "hovers": hover_texts(page),
         "sorted": sorted_columns(page),
         "saved": saved_png(page),
     }
-    foreign = [
-        url
-        for url in requests
-        if url != address and not url.startswith(("blob:", "data:"))
-    ]
+    foreign = [url for url in requests if url != address and not url.startswith(("blob:", "data:"))]
     return {**seen, "errors": errors, "requests": foreign}
 
 

@@ -24,20 +24,14 @@ def describe(module: str) -> dict[str, Any]:
     package = module.partition(".")[0]
     for needed in ("ase", package):
         if (spec := importlib.util.find_spec(needed)) is None:
-            raise ModuleNotFoundError(
-                f"{sys.executable} has no module named {needed!r}"
-            )
+            raise ModuleNotFoundError(f"{sys.executable} has no module named {needed!r}")
     owners = importlib.metadata.packages_distributions().get(package, [])
-    versions = [
-        f"{owner} {importlib.metadata.version(owner)}" for owner in sorted(set(owners))
-    ]
+    versions = [f"{owner} {importlib.metadata.version(owner)}" for owner in sorted(set(owners))]
     digest = hashlib.sha256()
     if not owners and spec is not None:
         # The user's own code has no version, so its text stands for one.
         folders = spec.submodule_search_locations or []
-        sources = [
-            path for folder in folders for path in sorted(Path(folder).rglob("*.py"))
-        ]
+        sources = [path for folder in folders for path in sorted(Path(folder).rglob("*.py"))]
         for source in sources or ([Path(spec.origin)] if spec.origin else []):
             digest.update(source.read_bytes())
     return {"versions": versions, "source": digest.hexdigest()}
@@ -103,9 +97,7 @@ def main() -> None:
             if request["do"] == "describe":
                 value = describe(request["module"])
             elif request["do"] == "construct":
-                calculator = construct(
-                    request["module"], request["name"], request["arguments"]
-                )
+                calculator = construct(request["module"], request["name"], request["arguments"])
                 # Calculators that write files must not meet those of other workers.
                 os.chdir(request["scratch"])
                 value = {}
