@@ -74,7 +74,10 @@ fn the_command_line_is_checked_before_any_work() {
     sandbox.refuse(&["predict", "CuNi", "--with", "coherant"], &["did you mean `coherent`"]);
     sandbox.refuse(&["predict", "CuNi", "--set", "dcv.chi=0.2"], &["did you mean `dvc`"]);
     sandbox.refuse(&["predict", "CuNi", "--set", "dvc.chi=2"], &["from 0 to 1"]);
-    sandbox.refuse(&["predict", "CuNi", "--set", "pocc.divisions=3"], &["too few compositions"]);
+    sandbox.refuse(
+        &["predict", "CuNi", "--lattice=fcc", "--set=pocc.divisions=3"],
+        &["too few compositions"],
+    );
     sandbox.refuse(&["predict", "CuNi", "--temperature", "500"], &["--at"]);
     sandbox.refuse(&["predict", "CuNi", "--at", "Au0.5Pt0.5"], &["not a composition of CuNi"]);
     sandbox.refuse(&["predict", "CuZn", "--lattice", "fcc", "--energy", "eam"], &["Zn"]);

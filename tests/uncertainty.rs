@@ -61,7 +61,10 @@ fn a_step_at_one_composition_is_named_and_widens_the_interval() {
     };
     let plain = analyze(&binary(smooth), &[]);
     assert!(!warns(&plain, "decisive_composition") && width(&plain) < 1e-3);
-    let stepped = analyze(&binary(|x| smooth(x) * if x == 0.5 { 8.0 / 7.0 } else { 1.0 }), &[]);
+    let stepped = analyze(
+        &binary(|x| smooth(x) * if x == 0.5 { 8.0 / 7.0 } else { 1.0 }),
+        &["--set=vandermonde.degree=2"],
+    );
     assert!(warns(&stepped, "decisive_composition") && width(&stepped) > 50.0);
     assert!(stepped["warnings"].to_string().contains("without Cu0.5Ni0.5"));
 }

@@ -54,7 +54,13 @@ fn any_source_of_energies_can_be_the_reference() {
 
     let (computed, picks) = calibrated("reference: eam, budget: 14, rounds: 2");
     assert_eq!(picks.lines().count(), 1 + 14);
-    assert_close(computed, exact, 0.4 * error);
+    let miss = |seed| {
+        (calibrated(&format!("reference: eam, budget: 14, rounds: 2, seed: {seed}")).0 - exact)
+            .abs()
+    };
+    let mut misses: Vec<f64> = (0..9).map(miss).collect();
+    misses.sort_by(f64::total_cmp);
+    assert!(misses[4] < 0.4 * error, "{misses:?} against {error}");
     let (looked_up, same_picks) =
         calibrated("reference: {table: {path: exact/tiles.csv}}, budget: 14, rounds: 2");
     assert_eq!(picks, same_picks);

@@ -100,6 +100,17 @@ fn the_ternary_names_what_it_lacks_and_has_its_gap_on_an_edge() {
 }
 
 #[test]
+fn an_ordering_system_is_called_so_with_or_without_a_spinodal() {
+    let Some(cells) = shared("data/AgPd_fcc.extxyz") else { return };
+    let sandbox = Sandbox::new();
+    let quartic = sandbox.json(&["analyze", &cells]);
+    assert!(warning(&quartic, "tends_to_order").contains("negative"));
+    let regular = sandbox.json(&["analyze", &cells, "--set=vandermonde.degree=1"]);
+    assert!(regular["critical"].is_null() && !warns(&regular, "tends_to_order"));
+    assert!(regular["no_spinodal"].as_str().unwrap().contains("tends to order"));
+}
+
+#[test]
 fn sublattices_and_lattice_are_found_and_doubles_and_gaps_are_named() {
     let sandbox = Sandbox::new();
     let mut frames = regular_solution("(Ti,Zr)C", "rocksalt", "Zr");

@@ -52,7 +52,8 @@ fn silicon_germanium_runs_through_pw() {
 
 fn vasp_sandbox(mut settings: Value, executor: Value) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("INCAR", "ENCUT = 400\r\nIBRION = 2\r\nISIF = 3\r\nNSW = 50 ! relax\r\nISPIN = 2");
+    sandbox
+        .write("INCAR", "ENCUT = 400\r\nIBRION = 2\r\nISIF = 3\r\nNSW = 50 ! relax\r\nISPIN = 2");
     sandbox.write("potpaw/Cu_pv/POTCAR", "PAW_PBE Cu_pv\n VRHFIN =Cu: d10\n");
     sandbox.write("potpaw/Ni/POTCAR", "PAW_PBE Ni\n VRHFIN =Ni:\n");
     (settings["template"], settings["pseudo_dir"]) = (json!("INCAR"), json!("potpaw"));

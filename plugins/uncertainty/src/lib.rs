@@ -13,8 +13,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use spinodal_core::result::{self, RunResult, SpinodalPoint, composition};
 use spinodal_core::{
-    Analysis, Context, Error, Fitted, FreeEnergy, Limit, Plugin, Result, Solution, SystemRequest,
-    Top, register,
+    Analysis, Context, Error, Fitted, FreeEnergy, Limit, Plugin, Result, Solution, Solver,
+    SystemRequest, Top, register,
 };
 use spinodal_crystal::Composition;
 
@@ -151,6 +151,7 @@ impl Analysis for Uncertainty {
                 centred_interval(
                     draws.iter().map(|draw| limit(&draw[curve])).collect(),
                     limit(&estimate[curve]),
+                    &fitted.method.solver,
                 )
             })
         };
@@ -216,13 +217,20 @@ fn near_the_top<'a>(solution: &Solution<'a>, result: &RunResult) -> Solution<'a>
 
 /// The interval of the draws, moved so that their median falls on the estimate. Noise lifts the
 /// highest of several rival maxima, in the data as in each draw, and must not count twice.
-fn centred_interval(mut draws: Vec<Limit>, estimate: Limit) -> Option<[Option<f64>; 2]> {
+/// An end beyond the solver's range is open.
+fn centred_interval(
+    mut draws: Vec<Limit>,
+    estimate: Limit,
+    solver: &Solver,
+) -> Option<[Option<f64>; 2]> {
     let ends = interval(&mut draws)?;
     let bias = draws[draws.len() / 2]
         .temperature()
         .zip(estimate.temperature())
         .map_or(0.0, |(median, estimate)| median - estimate);
-    Some(ends.map(|end| Some(end.temperature()? - bias)))
+    Some(ends.map(|end| {
+        Some(end.temperature()? - bias).filter(|t| (solver.floor..=solver.ceiling).contains(t))
+    }))
 }
 
 /// Sorts the draws, and gives the two between which one more would fall with the probability [`LEVEL`].

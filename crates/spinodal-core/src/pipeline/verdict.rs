@@ -7,12 +7,33 @@ use crate::{Context, RootRule, Solution};
 const DEGREE_SENSITIVITY: f64 = 0.1;
 /// A check may miss the fit by this share of its mixing energy, or by 1 meV per site.
 const CHECK_TOLERANCE: (f64, f64) = (0.15, 1e-3);
+/// A mixing energy this small, in meV per atom, has no sign.
+const NEGLIGIBLE_MEV: f64 = 0.1;
 
 pub(super) fn judge(solution: &Solution<'_>, result: &mut RunResult, context: &Context) {
     result.no_spinodal = why_no_spinodal(result);
+    warn_of_order(result, context);
     warn_of_range(solution, result, context);
     warn_of_degrees(result, context);
     warn_of_checks(solution, result, context);
+}
+
+/// The lowest and the highest mixing energy, zero included, in meV per atom.
+fn mixing_range(result: &RunResult) -> (f64, f64) {
+    let mixing = || result.compositions.iter().map(|row| 1e3 * row.mixing_energy);
+    (mixing().fold(0.0, f64::min), mixing().fold(0.0, f64::max))
+}
+
+fn warn_of_order(result: &RunResult, context: &Context) {
+    let (lowest, highest) = mixing_range(result);
+    if result.critical.is_some() && lowest < -NEGLIGIBLE_MEV && highest < NEGLIGIBLE_MEV {
+        let message = format!(
+            "every mixing energy is negative, down to {lowest:.1} meV/atom, so the system tends to order; its \
+             spinodal rests on a bend of the fit alone. Look at the mixing energies in the report, and try the \
+             fitter's `end_members: fit` or a lower degree"
+        );
+        context.warn("tends_to_order", message);
+    }
 }
 
 fn why_no_spinodal(result: &RunResult) -> Option<String> {
@@ -22,9 +43,8 @@ fn why_no_spinodal(result: &RunResult) -> Option<String> {
         return vanished
             .then(|| format!("the correction leaves no spinodal above the floor of {floor} K"));
     }
-    let mixing = || result.compositions.iter().map(|row| 1e3 * row.mixing_energy);
-    let (lowest, highest) = (mixing().fold(0.0, f64::min), mixing().fold(0.0, f64::max));
-    Some(if -lowest > highest.max(0.1) {
+    let (lowest, highest) = mixing_range(result);
+    Some(if -lowest > highest.max(NEGLIGIBLE_MEV) {
         format!(
             "the mixing energy is negative, down to {lowest:.1} meV/atom: unlike atoms attract, so the system \
              tends to order and not to unmix"
