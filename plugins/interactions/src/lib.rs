@@ -16,7 +16,7 @@ use spinodal_core::result::{CorrectionDetails, labelled};
 use spinodal_core::{Context, Corrected, Correction, Error, Fitted, Plugin, Result, register};
 
 use crate::order::OrderTerm;
-use crate::pairs::PairModel;
+use crate::pairs::{PairModel, Unfitted};
 
 /// The key of the details under which the shifts of the random limit are reported, in eV per site.
 const SHIFTS: &str = "shifts";
@@ -40,7 +40,7 @@ impl Plugin for RandomLimit {}
 
 impl Correction for RandomLimit {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
-        let model = PairModel::fit(fitted.tiles, context)?.inspect_err(|unfitted| {
+        let model = interactions(fitted, context)?.inspect_err(|unfitted| {
             let (cause, remedy) = (unfitted.cause(), unfitted.remedy());
             context.warn(
                 "no_interactions",
@@ -77,7 +77,7 @@ impl Plugin for ShortRangeOrder {}
 
 impl Correction for ShortRangeOrder {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
-        let model = PairModel::fit(fitted.tiles, context)?.map_err(|unfitted| {
+        let model = interactions(fitted, context)?.map_err(|unfitted| {
             Error::input(
                 format!("`short-range-order` cannot fit interactions: {}", unfitted.cause()),
                 format!("{}; or use `--with random-limit`", unfitted.remedy()),
@@ -114,6 +114,23 @@ impl Correction for ShortRangeOrder {
         let mut corrected = refitted(fitted, previous)?;
         corrected.terms.extend(previous.terms.last().cloned());
         Ok(corrected)
+    }
+}
+
+/// Vibrations make the interactions depend on T. They are then taken at the top of the random limit.
+fn interactions<'a>(
+    fitted: &Fitted<'a>,
+    context: &Context,
+) -> Result<Result<PairModel<'a>, Unfitted>> {
+    let cold = PairModel::fit(fitted.tiles, None, context)?;
+    let Some(model) = cold.as_ref().ok().filter(|_| !fitted.tiles.temperatures.is_empty()) else {
+        return Ok(cold);
+    };
+    let terms = limit::terms(fitted, &limit::shifts(fitted, &model.bias)?)?;
+    let top = fitted.top_of(&fitted.free_energy.chemical().with(terms))?;
+    match top.and_then(|top| top.limit.temperature()) {
+        Some(t) => PairModel::fit(fitted.tiles, Some(t), context),
+        None => Ok(cold),
     }
 }
 

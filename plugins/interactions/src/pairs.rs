@@ -7,7 +7,8 @@
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-use spinodal_core::{Context, Error, Polynomial, Result, Tile, TileGroup, TileSet};
+use spinodal_core::math::interpolation_weight;
+use spinodal_core::{Context, Error, Polynomial, Result, Tile, TileEnergy, TileGroup, TileSet};
 use spinodal_crystal::Composition;
 
 use crate::bonds::{Lattice, Shell};
@@ -69,7 +70,12 @@ impl Unfitted {
 }
 
 impl<'a> PairModel<'a> {
-    pub fn fit(tiles: &'a TileSet, context: &Context) -> Result<Result<Self, Unfitted>> {
+    /// Fits the tiles' free energies at the temperature `t`, or else their static energies.
+    pub fn fit(
+        tiles: &'a TileSet,
+        t: Option<f64>,
+        context: &Context,
+    ) -> Result<Result<Self, Unfitted>> {
         let mixed = || tiles.groups.iter().filter(|group| !group.x.is_end_member());
         let all_known = mixed().flat_map(TileGroup::finished).all(|(tile, _)| tile.ideal.is_some());
         let Some(parent) = tiles.system.parent.as_ref().filter(|_| all_known) else {
@@ -80,10 +86,16 @@ impl<'a> PairModel<'a> {
         let mut model = Self { lattice, couplings, bias: Vec::new(), explained: 1.0 };
 
         let mut equations = NormalEquations::new(2 * model.couplings.len());
+        let energy = |result: &TileEnergy| {
+            let part = |(node, value): (usize, &f64)| {
+                t.map_or(0.0, |t| value * interpolation_weight(&tiles.temperatures, node, t))
+            };
+            result.energy + result.thermal.iter().enumerate().map(part).sum::<f64>()
+        };
         let mut means = Vec::new();
         for group in &tiles.groups {
             context.check_interrupt()?;
-            means.push(model.add_group(group, &mut equations)?);
+            means.push(model.add_group(group, &energy, &mut equations)?);
         }
         if equations.gram.trace() < 1e-18 {
             return Ok(Err(Unfitted::NoVariety));
@@ -115,6 +127,7 @@ impl<'a> PairModel<'a> {
     fn add_group(
         &self,
         group: &TileGroup,
+        energy: &dyn Fn(&TileEnergy) -> f64,
         equations: &mut NormalEquations,
     ) -> Result<(DVector<f64>, f64)> {
         let zero = DVector::zeros(2 * self.couplings.len());
@@ -129,19 +142,19 @@ impl<'a> PairModel<'a> {
         let rows: Vec<_> =
             tiles.par_iter().map(|(tile, _)| self.features(tile, &group.x)).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
-        let mean_energy = group.mean_energy();
+        let mean_energy = group.cumulants(1, energy)[0];
         let average = |weight: fn(&Tile) -> f64| {
             let total: f64 = tiles.iter().map(|(tile, _)| weight(tile)).sum();
             tiles.iter().zip(&rows).fold((zero.clone(), 0.0), |sum, ((tile, result), row)| {
                 let share = weight(tile) / total;
-                (sum.0 + row * share, sum.1 + (result.energy - mean_energy) * share)
+                (sum.0 + row * share, sum.1 + (energy(result) - mean_energy) * share)
             })
         };
 
         // What pairs miss of a tile's energy has a variance in proportion to 1/sites.
         let (centre, level) = average(|tile| tile.sites);
         for ((tile, result), row) in tiles.iter().zip(&rows) {
-            equations.add_row(&(row - &centre), result.energy - mean_energy - level, tile.sites);
+            equations.add_row(&(row - &centre), energy(result) - mean_energy - level, tile.sites);
         }
         equations.freedom += tiles.len().saturating_sub(1);
         let (features, excess) = average(|tile| tile.degeneracy);
