@@ -178,3 +178,31 @@ fn the_six_pipelines_are_valid_and_their_tables_need_no_weights() {
         sandbox.succeed(&["check", &file(stem, "yaml")]);
     }
 }
+
+#[test]
+fn two_models_give_their_mean_and_accurate_takes_both_where_it_can() {
+    let (Some(first), Some(second)) = (shared(MODEL), shared("models/nequix-omat-1.nqx")) else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    let predict =
+        ["predict", "CuNi", "--preset=accurate", "--without=vibrational", "--set=pocc.divisions=4"];
+    sandbox.succeed(&["model", "add", &first]);
+    let alone = sandbox.json(&predict);
+    assert!(alone["notices"].to_string().contains("model fetch nequix-omat-1"));
+    assert_eq!(alone["provenance"]["models"].as_array().unwrap().len(), 1);
+    sandbox.succeed(&["model", "add", &second]);
+    assert_eq!(sandbox.json(&predict)["provenance"]["models"][1]["name"], "nequix-omat-1");
+
+    sandbox.write(
+        "POSCAR",
+        "\n1\n2.5 0 0\n0 2.6 0.1\n0 0 3.6\nCu Ni\n1 1\nDirect\n0 0 0\n0.45 0.5 0.5\n",
+    );
+    let [one, other, mean] = ["nequix-oam-1", "nequix-omat-1", "nequix-oam-1+nequix-omat-1"]
+        .map(|model| sandbox.json(&["energy", "POSCAR", "--model", model]));
+    for place in ["/energy", "/forces/1/0", "/stress/2"] {
+        let [one, other, mean] = [&one, &other, &mean].map(|of| number(of.pointer(place).unwrap()));
+        assert!((one - other).abs() > 1e-5);
+        assert_close(mean, 0.5 * (one + other), 1e-12);
+    }
+}

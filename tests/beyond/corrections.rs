@@ -7,8 +7,8 @@ use spinodal::Job;
 use spinodal::core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal::core::result::{EnergySource, RunResult};
 use spinodal::core::{
-    Analysis, BOLTZMANN, Context, EnergyProvider, Plugin, Result, Solution, StepSpec, System, Tile,
-    TileEnergy, TileState, register,
+    Analysis, BOLTZMANN, Context, EnergyProvider, EnergyTerm, Method, Plugin, Result, Solution,
+    StepSpec, System, Tile, TileEnergy, TileSet, TileState, register,
 };
 use spinodal::crystal::neighbours::NeighbourList;
 use spinodal::crystal::{Composition, Structure};
@@ -64,6 +64,29 @@ impl EnergyProvider for Pairs {
     }
 }
 
+/// Scales every energy by 1 − T/`SOFTENING`, as an excess entropy of vibration would.
+#[derive(Deserialize, JsonSchema)]
+struct Softening {}
+
+/// K.
+const SOFTENING: f64 = 3000.0;
+
+register!(EnergyTerm, "test-softening", "Weakens all bonds with temperature", Softening);
+
+impl Plugin for Softening {}
+
+impl EnergyTerm for Softening {
+    fn amend(&self, set: &mut TileSet, _: &Method<'_>, _: &Context) -> Result<()> {
+        set.temperatures = vec![200.0, 1000.0, 3000.0, 10_000.0];
+        let tiles = set.groups.iter_mut().flat_map(|group| &mut group.tiles);
+        for result in tiles.filter_map(Tile::result_mut) {
+            result.thermal =
+                set.temperatures.iter().map(|t| -result.energy * t / SOFTENING).collect();
+        }
+        Ok(())
+    }
+}
+
 /// Checks the corrected free energy against finite differences, and against its own revision.
 #[derive(Deserialize, JsonSchema)]
 struct Consistency {}
@@ -94,13 +117,13 @@ impl Analysis for Consistency {
     }
 }
 
-fn run(
+fn job(
     formula: &str,
     lattice: &str,
     [near, strain]: [f64; 2],
     correction: &str,
     pocc: &str,
-) -> RunResult {
+) -> Job {
     let system = SystemSpec {
         formula: Some(formula.into()),
         lattice: Some(lattice.into()),
@@ -115,7 +138,17 @@ fn run(
         "test-consistency",
     ];
     let spec = PipelineSpec::new(system, steps.map(|step| StepSpec::parse(step).unwrap()).into());
-    Job::new(spec, "".as_ref()).run(&Context::default()).unwrap().result
+    Job::new(spec, "".as_ref())
+}
+
+fn run(
+    formula: &str,
+    lattice: &str,
+    energies: [f64; 2],
+    correction: &str,
+    pocc: &str,
+) -> RunResult {
+    job(formula, lattice, energies, correction, pocc).run(&Context::default()).unwrap().result
 }
 
 /// As a share of the mean-field top.
@@ -160,6 +193,19 @@ fn short_range_order_gives_the_ising_critical_points() {
         let result = run(formula, lattice, [1.0, 0.0], "short-range-order", pocc);
         assert_close(top(&result) / exact, 1.0, 0.03);
         assert_close(result.critical.unwrap().x[1], 0.5, 1e-3);
+    }
+}
+
+#[test]
+fn bonds_that_soften_count_as_they_are_at_the_top() {
+    for (correction, share, tolerance) in
+        [("random-limit", 1.0, 1e-3), ("short-range-order", 0.816, 0.03)]
+    {
+        let mut job = job("CuNi", "fcc", [1.0, 0.0], correction, "divisions: 6");
+        job.spec.steps.insert(2, StepSpec::named("test-softening"));
+        // T = share · T_mf · (1 − T/T_soft)
+        let exact = share / (1.0 + share * MEAN_FIELD / SOFTENING);
+        assert_close(top(&job.run(&Context::default()).unwrap().result) / exact, 1.0, tolerance);
     }
 }
 

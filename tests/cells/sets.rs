@@ -103,9 +103,10 @@ fn the_ternary_names_what_it_lacks_and_has_its_gap_on_an_edge() {
 fn an_ordering_system_is_called_so_with_or_without_a_spinodal() {
     let Some(cells) = shared("data/AgPd_fcc.extxyz") else { return };
     let sandbox = Sandbox::new();
-    let quartic = sandbox.json(&["analyze", &cells]);
+    let quartic = sandbox.json(&["analyze", &cells, "--set=vandermonde.degree=2"]);
     assert!(warning(&quartic, "tends_to_order").contains("negative"));
-    let regular = sandbox.json(&["analyze", &cells, "--set=vandermonde.degree=1"]);
+    let regular = sandbox.json(&["analyze", &cells]);
+    assert!(warning(&regular, "degree_sensitive").contains("[2, 2] gives"));
     assert!(regular["critical"].is_null() && !warns(&regular, "tends_to_order"));
     assert!(regular["no_spinodal"].as_str().unwrap().contains("tends to order"));
 }

@@ -13,7 +13,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use spinodal_core::result::{CorrectionDetails, labelled};
-use spinodal_core::{Context, Corrected, Correction, Error, Fitted, Plugin, Result, register};
+use spinodal_core::{
+    Context, Corrected, Correction, Error, Fitted, FreeEnergy, Plugin, Result, Term, register,
+};
 
 use crate::order::OrderTerm;
 use crate::pairs::{PairModel, Unfitted};
@@ -22,6 +24,8 @@ use crate::pairs::{PairModel, Unfitted};
 const SHIFTS: &str = "shifts";
 /// Pairs that explain less of the tiles' variance than this get a warning.
 const LEAST_EXPLAINED: f64 = 0.5;
+/// The top depends little on the temperature of the interactions, so two refits settle it.
+const THERMAL_ROUNDS: usize = 2;
 
 /// Removes the bias of small tiles, which have more unlike neighbours than a random alloy, and so
 /// gives the mean-field free energy. It has no settings.
@@ -40,16 +44,18 @@ impl Plugin for RandomLimit {}
 
 impl Correction for RandomLimit {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
-        let model = interactions(fitted, context)?.inspect_err(|unfitted| {
-            let (cause, remedy) = (unfitted.cause(), unfitted.remedy());
-            context.warn(
+        let model = interactions(fitted, |model| mean_field(fitted, model), context)?.inspect_err(
+            |unfitted| {
+                let (cause, remedy) = (unfitted.cause(), unfitted.remedy());
+                context.warn(
                 "no_interactions",
                 format!(
                     "{cause}, so the random limit can only give small tiles less weight and drop \
                      the higher cumulants; {remedy}"
                 ),
             );
-        });
+            },
+        );
         let remark = "The mean field of the random alloy. It leaves out short-range order, which \
                       lowers the top by up to a quarter.";
         random_limit(fitted, model.as_ref().ok(), remark)
@@ -77,7 +83,11 @@ impl Plugin for ShortRangeOrder {}
 
 impl Correction for ShortRangeOrder {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
-        let model = interactions(fitted, context)?.map_err(|unfitted| {
+        let with_order = |model: &PairModel<'_>| {
+            let random = mean_field(fitted, model)?;
+            Ok(random.with([Arc::new(OrderTerm::new(model, fitted, &random)?) as Arc<dyn Term>]))
+        };
+        let model = interactions(fitted, with_order, context)?.map_err(|unfitted| {
             Error::input(
                 format!("`short-range-order` cannot fit interactions: {}", unfitted.cause()),
                 format!("{}; or use `--with random-limit`", unfitted.remedy()),
@@ -117,21 +127,27 @@ impl Correction for ShortRangeOrder {
     }
 }
 
-/// Vibrations make the interactions depend on T. They are then taken at the top of the random limit.
+/// Vibrations make the interactions depend on T. They are then fitted at the top of the free energy
+/// that `corrected` makes of them.
 fn interactions<'a>(
     fitted: &Fitted<'a>,
+    corrected: impl Fn(&PairModel<'a>) -> Result<FreeEnergy>,
     context: &Context,
 ) -> Result<Result<PairModel<'a>, Unfitted>> {
-    let cold = PairModel::fit(fitted.tiles, None, context)?;
-    let Some(model) = cold.as_ref().ok().filter(|_| !fitted.tiles.temperatures.is_empty()) else {
-        return Ok(cold);
-    };
-    let terms = limit::terms(fitted, &limit::shifts(fitted, &model.bias)?)?;
-    let top = fitted.top_of(&fitted.free_energy.chemical().with(terms))?;
-    match top.and_then(|top| top.limit.temperature()) {
-        Some(t) => PairModel::fit(fitted.tiles, Some(t), context),
-        None => Ok(cold),
+    let mut outcome = PairModel::fit(fitted.tiles, None, context)?;
+    let rounds = if fitted.tiles.temperatures.is_empty() { 0 } else { THERMAL_ROUNDS };
+    for _ in 0..rounds {
+        let Ok(model) = &outcome else { break };
+        let top = fitted.top_of(&corrected(model)?.chemical())?;
+        let Some(t) = top.and_then(|top| top.limit.temperature()) else { break };
+        outcome = PairModel::fit(fitted.tiles, Some(t), context)?;
     }
+    Ok(outcome)
+}
+
+/// The free energy of the random alloy.
+fn mean_field(fitted: &Fitted<'_>, model: &PairModel<'_>) -> Result<FreeEnergy> {
+    Ok(fitted.free_energy.with(limit::terms(fitted, &limit::shifts(fitted, &model.bias)?)?))
 }
 
 fn random_limit(

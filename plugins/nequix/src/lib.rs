@@ -5,6 +5,7 @@
 //! `store` and `download` install models.
 
 mod calculator;
+mod committee;
 mod download;
 mod file;
 mod graph;

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -11,6 +11,7 @@ use spinodal_core::{
 };
 use spinodal_crystal::Species;
 
+use crate::committee::Committee;
 use crate::{DEFAULT_MODEL, Model, Store};
 
 const SENSITIVITY: &str = "an error of 5 meV/atom in the mixing energy at x = 1/2 moves T_sp by \
@@ -20,7 +21,7 @@ relaxing_plugin! {
     /// Relaxes the tiles with the Nequix universal potential.
     #[derive(Debug, Clone, Deserialize, JsonSchema)]
     pub struct Nequix {
-        /// A name from `spinodal model list`, or the path of a .nqx file.
+        /// A name from `spinodal model list`, or the path of a .nqx file. Several, joined by `+`, give their mean.
         pub model: PathBuf = DEFAULT_MODEL.into(),
     }
 }
@@ -33,21 +34,32 @@ spinodal_core::register!(
 );
 
 impl Nequix {
-    fn load(&self, elements: &[Species], context: &Context) -> Result<Model> {
-        let model = self.open(context).map_err(|error| error.in_setting("model"))?;
-        model.require(elements)?;
-        Ok(model)
+    /// The parts of `model` between its `+` signs, unless the whole is a file.
+    fn members(&self, context: &Context) -> Vec<&Path> {
+        match self.model.to_str().filter(|_| !context.resolve(&self.model).is_file()) {
+            Some(text) => text.split('+').map(str::trim).map(Path::new).collect(),
+            None => vec![&self.model],
+        }
     }
 
-    /// A bare word is an installed model's name, unless it ends in `.nqx` or only a file has it.
-    fn open(&self, context: &Context) -> Result<Model> {
-        let (store, path) = (Store::of_user(), context.resolve(&self.model));
-        let name = self.model.to_str().filter(|text| {
-            let is_path = text.contains(std::path::is_separator) || text.ends_with(".nqx");
-            !is_path && (store.find(text).is_some() || !path.is_file())
-        });
-        name.map_or_else(|| Model::read(&path), |name| store.open(name))
+    fn load(&self, elements: &[Species], context: &Context) -> Result<Committee> {
+        let load = |member: &Path| {
+            let model = open(member, context).map_err(|error| error.in_setting("model"))?;
+            model.require(elements)?;
+            Ok(model)
+        };
+        self.members(context).into_iter().map(load).collect::<Result<_>>().map(Committee)
     }
+}
+
+/// A bare word is an installed model's name, unless it ends in `.nqx` or only a file has it.
+fn open(model: &Path, context: &Context) -> Result<Model> {
+    let (store, path) = (Store::of_user(), context.resolve(model));
+    let name = model.to_str().filter(|text| {
+        let is_path = text.contains(std::path::is_separator) || text.ends_with(".nqx");
+        !is_path && (store.find(text).is_some() || !path.is_file())
+    });
+    name.map_or_else(|| Model::read(&path), |name| store.open(name))
 }
 
 impl Plugin for Nequix {
@@ -59,20 +71,27 @@ impl Plugin for Nequix {
 
 impl EnergyProvider for Nequix {
     fn source(&self, system: &System, context: &Context) -> Result<EnergySource> {
-        let model = self.load(&system.space.elements(), context)?;
-        let published = model.published().map(|published| published.name);
-        let file_name = self.model.file_name().unwrap_or_default().to_string_lossy();
-        let name = published.unwrap_or(&file_name);
-        context.record_model(name, model.sha256());
+        let Committee(models) = self.load(&system.space.elements(), context)?;
+        let mut names = Vec::new();
+        for (model, member) in models.iter().zip(self.members(context)) {
+            let file_name = member.file_name().unwrap_or_default().to_string_lossy();
+            let name = model.published().map_or(file_name, |published| published.name.into());
+            context.record_model(&name, model.sha256());
+            names.push(name);
+        }
         context.cite("Nequix: Koker et al., arXiv:2508.16067 and arXiv:2601.07742");
-        let trust = match published {
-            Some(DEFAULT_MODEL) => format!(
+        let names = names.join(" and ");
+        let trust = match names.as_str() {
+            DEFAULT_MODEL => format!(
                 "For screening: it is about 5 meV/atom from DFT on Al-Zn, where its uncorrected \
                  top is 917 K against DFT's 558 K; {SENSITIVITY}."
             ),
             _ => format!("For screening: we have not compared this model with DFT; {SENSITIVITY}."),
         };
-        let description = format!("the universal potential {name}");
+        let description = match models.len() {
+            1 => format!("the universal potential {names}"),
+            _ => format!("the mean of the universal potentials {names}"),
+        };
         Ok(EnergySource { name: "nequix".to_owned(), description, trust })
     }
 

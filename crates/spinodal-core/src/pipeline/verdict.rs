@@ -12,26 +12,20 @@ const NEGLIGIBLE_MEV: f64 = 0.1;
 
 pub(super) fn judge(solution: &Solution<'_>, result: &mut RunResult, context: &Context) {
     result.no_spinodal = why_no_spinodal(result);
-    warn_of_order(result, context);
+    warn_of_order(solution, result, context);
     warn_of_range(solution, result, context);
     warn_of_degrees(result, context);
     warn_of_checks(solution, result, context);
 }
 
-/// The lowest and the highest mixing energy, zero included, in meV per atom.
-fn mixing_range(result: &RunResult) -> (f64, f64) {
-    let mixing = || result.compositions.iter().map(|row| 1e3 * row.mixing_energy);
-    (mixing().fold(0.0, f64::min), mixing().fold(0.0, f64::max))
-}
-
-fn warn_of_order(result: &RunResult, context: &Context) {
-    let (lowest, highest) = mixing_range(result);
-    if result.critical.is_some() && lowest < -NEGLIGIBLE_MEV && highest < NEGLIGIBLE_MEV {
-        let message = format!(
-            "every mixing energy is negative, down to {lowest:.1} meV/atom, so the system tends to order; its \
-             spinodal rests on a bend of the fit alone. Look at the mixing energies in the report, and try the \
-             fitter's `end_members: fit` or a lower degree"
-        );
+fn warn_of_order(solution: &Solution<'_>, result: &RunResult, context: &Context) {
+    if result.critical.is_some()
+        && solution.fitted.space().is_binary()
+        && solution.fitted.tends_to_order()
+    {
+        let message = "the mixing energy is negative, so the system tends to order, and its spinodal rests on a bend \
+             of the fit alone. Look at the mixing energies in the report, and try the fitter's \
+             `end_members: fit` or a lower degree";
         context.warn("tends_to_order", message);
     }
 }
@@ -43,7 +37,8 @@ fn why_no_spinodal(result: &RunResult) -> Option<String> {
         return vanished
             .then(|| format!("the correction leaves no spinodal above the floor of {floor} K"));
     }
-    let (lowest, highest) = mixing_range(result);
+    let mixing = || result.compositions.iter().map(|row| 1e3 * row.mixing_energy);
+    let (lowest, highest) = (mixing().fold(0.0, f64::min), mixing().fold(0.0, f64::max));
     Some(if -lowest > highest.max(NEGLIGIBLE_MEV) {
         format!(
             "the mixing energy is negative, down to {lowest:.1} meV/atom: unlike atoms attract, so the system \

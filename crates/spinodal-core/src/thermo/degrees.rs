@@ -13,6 +13,8 @@ const CONCAVITY_TOLERANCE: f64 = 1e-6;
 
 /// A fit that misses no composition by more than this, in eV per site, is exact.
 const EXACT_FIT: f64 = 1e-6;
+/// A system tends to order if no mixing energy exceeds this share of the depth of the lowest.
+const ORDERING_SHARE: f64 = 0.1;
 
 pub(super) fn choose<'a>(
     method: &Method<'a>,
@@ -81,6 +83,21 @@ impl Fitted<'_> {
         self.parameters.iter().copied().max().unwrap_or(0)
     }
 
+    /// Whether the computed mixing energies are negative, but for some near zero.
+    pub(crate) fn tends_to_order(&self) -> bool {
+        let Some(ends) = self.tiles.end_member_energies() else { return false };
+        let mixing = self.statistics.points.iter().zip(&self.statistics.series[0].values).map(
+            |(point, energy)| {
+                let parts = ends
+                    .iter()
+                    .map(|(end, energy)| energy * self.space().end_member_weight(&point.x, end));
+                energy - parts.sum::<f64>()
+            },
+        );
+        let (lowest, highest) = mixing.fold((0.0, 0.0), |(low, high), e| (e.min(low), e.max(high)));
+        lowest < -EXACT_FIT && highest < -ORDERING_SHARE * lowest
+    }
+
     /// Whether there are at least two more compositions than coefficients.
     pub fn has_spare_compositions(&self) -> bool {
         self.statistics.fitted_compositions().len() >= self.most_parameters() + SPARE_COMPOSITIONS
@@ -100,7 +117,8 @@ fn is_exact(fitted: &Fitted<'_>) -> bool {
 }
 
 /// Whether T_sp(x) of a binary is concave and unbroken where it exists. With more species it is the
-/// envelope of several modes, and so is not concave even for a regular solution.
+/// envelope of several modes, and so is not concave even for a regular solution. An ordering binary
+/// should have none: a quartic that ignores the end members bends into a false one near them.
 fn is_well_behaved(fitted: &Fitted<'_>) -> Result<bool> {
     if !fitted.space().is_binary() {
         return Ok(true);
@@ -109,7 +127,7 @@ fn is_well_behaved(fitted: &Fitted<'_>) -> Result<bool> {
     let stretches =
         limits.split(|limit| !limit.exists()).filter(|stretch| !stretch.is_empty()).count();
     let is_convex = |three: &[Limit]| matches!(*three, [Limit::At(a), Limit::At(b), Limit::At(c)] if a - 2.0 * b + c > CONCAVITY_TOLERANCE);
-    Ok(stretches <= 1 && !limits.windows(3).any(is_convex))
+    Ok(stretches <= usize::from(!fitted.tends_to_order()) && !limits.windows(3).any(is_convex))
 }
 
 impl Method<'_> {

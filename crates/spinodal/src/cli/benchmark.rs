@@ -8,8 +8,8 @@ mod tables;
 use std::path::PathBuf;
 
 use spinodal_core::pipeline::SystemSpec;
-use spinodal_core::result::{Checksum, RunResult};
-use spinodal_core::{Attachment, Context, Error, ErrorKind, Result};
+
+use spinodal_core::{Attachment, Context, Error, ErrorKind, Result, StepSpec};
 
 use self::reference::Reference;
 use self::score::{Benchmark, Prediction, Row};
@@ -105,23 +105,21 @@ fn predict(reference: &Reference, recipe: &Recipe, context: &Context, row: &mut 
     let mut unmoving = accurate.clone();
     unmoving.spec.steps.retain(|step| step.name != "vibrational");
 
+    let mut with_order = accurate.clone();
+    with_order.spec.add_step(StepSpec::named("short-range-order"), &context.registry)?;
+
     let result = paper.run(&context.fresh())?.result;
-    row.energy = Some(energy_name(&result));
     row.stages.insert(Stage::Paper, Prediction::corrected(&result));
 
     let result = unmoving.run(&context.fresh())?.result;
     row.stages.insert(Stage::Tiles, Prediction::uncorrected(&result));
-    row.stages.insert(Stage::RandomLimit, Prediction::random_limit(&result));
-    row.stages.insert(Stage::ShortRangeOrder, Prediction::corrected(&result));
+    row.stages.insert(Stage::RandomLimit, Prediction::corrected(&result));
 
     let result = accurate.run(&context.fresh())?.result;
     row.stages.insert(Stage::Accurate, Prediction::corrected(&result));
     row.warnings = result.warnings;
-    Ok(())
-}
 
-/// The model, or for a provider that records none its own name.
-fn energy_name(result: &RunResult) -> String {
-    let name = |model: &Checksum| model.name.clone();
-    result.provenance.models.first().map_or_else(|| result.energy.name.clone(), name)
+    let result = with_order.run(&context.fresh())?.result;
+    row.stages.insert(Stage::ShortRangeOrder, Prediction::corrected(&result));
+    Ok(())
 }

@@ -121,7 +121,7 @@ pub struct EnergyArgs {
     /// The energy provider: nequix, eam, ase or dft [default: nequix if it is installed, else eam]
     #[arg(long, value_name = "NAME")]
     pub energy: Option<String>,
-    /// Its model: a .nqx file or an installed name, or a LAMMPS eam/alloy or eam/fs file
+    /// Its model: a .nqx file or an installed name (A+B for their mean), or a LAMMPS eam/alloy or eam/fs file
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
 }

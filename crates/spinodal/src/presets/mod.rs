@@ -6,7 +6,7 @@ use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::{Context, Result, RootRule, StepSpec};
 use spinodal_crystal::CompositionSpace;
 
-pub(crate) use accurate::{Score, Stage, Summary, typical_error};
+pub(crate) use accurate::{Score, Stage, Summary, energy_name, typical_error};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -60,8 +60,8 @@ fn terms(rows: &[&Row]) -> Chart {
     let styles = [
         (Stage::Tiles, Colour::GREY, Marker::Square),
         (Stage::RandomLimit, Colour::ORANGE, Marker::Diamond),
-        (Stage::ShortRangeOrder, Colour::GREEN, Marker::Triangle),
         (Stage::Accurate, Colour::BLUE, Marker::Circle),
+        (Stage::ShortRangeOrder, Colour::GREEN, Marker::Triangle),
     ];
     // The stages of a system stand side by side, in their order.
     let point = |system: usize, step: usize| {

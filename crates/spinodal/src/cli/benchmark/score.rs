@@ -1,12 +1,12 @@
 //! The predictions for each system, and their errors.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use spinodal_core::result::{Fractions, RunResult, Warning};
 
 use super::reference::Reference;
-use crate::presets::{Score, Stage, Summary};
+use crate::presets::{Score, Stage, Summary, energy_name};
 
 const FORMAT_VERSION: u32 = 1;
 /// K. A control may have a gap up to here, where nothing diffuses and so none could be measured.
@@ -15,36 +15,31 @@ pub const HIGHEST_UNSEEN_GAP: f64 = 300.0;
 const MISSED: [f64; 2] = [-1.0, 0.5];
 
 /// A critical point; both are null where there is no gap.
-#[derive(Debug, Clone, Copy, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct Prediction {
     /// K. The solver's ceiling, if the solution is unstable even there.
     pub t: Option<f64>,
     /// Of the second species of a binary.
     pub x: Option<f64>,
+    pub energy: String,
 }
 
 impl Prediction {
-    fn new(t: Option<f64>, x: Option<&Fractions>) -> Self {
-        Self { t, x: x.filter(|x| x.len() == 2 && t.is_some()).map(|x| x[1]) }
+    fn new(result: &RunResult, t: Option<f64>, x: Option<&Fractions>) -> Self {
+        let x = x.filter(|x| x.len() == 2 && t.is_some()).map(|x| x[1]);
+        Self { t, x, energy: energy_name(result) }
     }
 
     pub fn corrected(result: &RunResult) -> Self {
-        let Some(top) = &result.critical else { return Self::default() };
+        let Some(top) = &result.critical else { return Self::new(result, None, None) };
         let ceiling = top.unstable_at_ceiling.then_some(result.temperature_range[1]);
-        Self::new(top.t.or(ceiling), Some(&top.x))
+        Self::new(result, top.t.or(ceiling), Some(&top.x))
     }
 
     pub fn uncorrected(result: &RunResult) -> Self {
-        let Some(top) = &result.critical else { return Self::default() };
+        let Some(top) = &result.critical else { return Self::new(result, None, None) };
         let ceiling = top.unstable_at_ceiling_uncorrected.then_some(result.temperature_range[1]);
-        Self::new(top.t_uncorrected.or(ceiling), top.x_uncorrected.as_ref())
-    }
-
-    /// The top on the way to short-range order, as that correction reports it.
-    pub fn random_limit(result: &RunResult) -> Self {
-        let extra = |key| result.correction.as_ref()?.details.extras.get(key);
-        let x = extra("x_random_limit").and_then(|x| serde_json::from_value(x.clone()).ok());
-        Self::new(extra("t_random_limit").and_then(serde_json::Value::as_f64), x.as_ref())
+        Self::new(result, top.t_uncorrected.or(ceiling), top.x_uncorrected.as_ref())
     }
 }
 
@@ -52,7 +47,7 @@ impl Prediction {
 pub struct Row {
     #[serde(flatten)]
     pub reference: Reference,
-    pub energy: Option<String>,
+
     /// Those after a failure are missing.
     pub stages: BTreeMap<Stage, Prediction>,
     pub failure: Option<String>,
@@ -62,11 +57,11 @@ pub struct Row {
 
 impl Row {
     pub fn new(reference: Reference) -> Self {
-        Self { reference, energy: None, stages: BTreeMap::new(), failure: None, warnings: vec![] }
+        Self { reference, stages: BTreeMap::new(), failure: None, warnings: vec![] }
     }
 
     pub fn at(&self, stage: Stage) -> Prediction {
-        self.stages.get(&stage).copied().unwrap_or_default()
+        self.stages.get(&stage).cloned().unwrap_or_default()
     }
 
     /// Predicted over measured T_c, less one.
@@ -101,7 +96,10 @@ impl Benchmark {
             scored.partition(|row| row.reference.t_c.is_some());
         let score = |stage: Stage| {
             let t_errors = sorted_sizes(gaps.iter().filter_map(|row| row.t_error(stage)));
+            let energies: BTreeSet<&String> =
+                systems.iter().filter_map(|row| Some(&row.stages.get(&stage)?.energy)).collect();
             Score {
+                energies: energies.into_iter().cloned().collect(),
                 median_t_error: median(&t_errors),
                 largest_t_error: t_errors.last().copied(),
                 median_x_error: median(&sorted_sizes(
@@ -110,12 +108,7 @@ impl Benchmark {
                 controls_passed: controls.iter().filter(|row| row.passes_as_control(stage)).count(),
             }
         };
-        let mut energies: Vec<String> =
-            systems.iter().filter_map(|row| row.energy.clone()).collect();
-        energies.sort();
-        energies.dedup();
         let summary = Summary {
-            energies,
             gaps: gaps.len(),
             controls: controls.len(),
             scores: Stage::ALL.into_iter().map(|stage| (stage, score(stage))).collect(),

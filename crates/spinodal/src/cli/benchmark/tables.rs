@@ -4,12 +4,14 @@ use super::score::{Benchmark, HIGHEST_UNSEEN_GAP, Row};
 use crate::presets::Stage;
 
 const TERMS: [Stage; 4] =
-    [Stage::Tiles, Stage::RandomLimit, Stage::ShortRangeOrder, Stage::Accurate];
+    [Stage::Tiles, Stage::RandomLimit, Stage::Accurate, Stage::ShortRangeOrder];
 
 pub fn markdown(benchmark: &Benchmark) -> String {
-    let energies = benchmark.summary.energies.join(", ");
-    let mut text =
-        format!("## Critical points\n\nEnergies: {energies}. Temperatures are in K.\n\n");
+    let [paper, accurate] = [Stage::Paper, Stage::Accurate]
+        .map(|stage| benchmark.summary.scores[&stage].energies.join(", "));
+    let mut text = format!(
+        "## Critical points\n\nEnergies: {paper} for `paper`, {accurate} for `accurate`. Temperatures are in K.\n\n"
+    );
     text += &presets(&benchmark.systems);
     text += "\n## What each term contributes\n\nEach column adds a term to the one before it.\n\n";
     text += &terms(&benchmark.systems);

@@ -12,20 +12,20 @@ const SUMMARY: &str = include_str!("summary.json");
 /// Steps that change what is predicted, or bring in a measurement.
 const UNSCORED_STEPS: [&str; 2] = ["coherent", "calibrate"];
 
-/// What the benchmark scores: the preset `paper`, and `accurate` as its terms are added.
+/// What the benchmark scores: the preset `paper`, `accurate` as its terms are added, and one term more.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Stage {
     Paper,
     Tiles,
     RandomLimit,
-    ShortRangeOrder,
     Accurate,
+    ShortRangeOrder,
 }
 
 impl Stage {
     pub const ALL: [Self; 5] =
-        [Self::Paper, Self::Tiles, Self::RandomLimit, Self::ShortRangeOrder, Self::Accurate];
+        [Self::Paper, Self::Tiles, Self::RandomLimit, Self::Accurate, Self::ShortRangeOrder];
 
     pub fn key(self) -> String {
         json!(self).as_str().unwrap_or_default().to_owned()
@@ -47,10 +47,10 @@ impl Stage {
         let is_default = |name| spec.step(name).is_some_and(|step| step.settings == json!({}));
         match has("vibrational") {
             _ if UNSCORED_STEPS.into_iter().any(has) => None,
-            true => has("short-range-order").then_some((Self::Accurate, "the preset `accurate`")),
-            false if has("short-range-order") => {
-                Some((Self::ShortRangeOrder, "short-range order without vibrations"))
+            true if has("short-range-order") => {
+                Some((Self::ShortRangeOrder, "`accurate` with short-range order"))
             }
+            true => has("random-limit").then_some((Self::Accurate, "the preset `accurate`")),
             false if has("random-limit") => Some((Self::RandomLimit, "the random limit alone")),
             false => is_default("dvc").then_some((Self::Paper, "the preset `paper`")),
         }
@@ -60,6 +60,7 @@ impl Stage {
 /// Errors in T_c are shares of the measured value. All are null if no system has the measurement.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Score {
+    pub energies: Vec<String>,
     pub median_t_error: Option<f64>,
     pub largest_t_error: Option<f64>,
     pub median_x_error: Option<f64>,
@@ -68,11 +69,17 @@ pub(crate) struct Score {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Summary {
-    pub energies: Vec<String>,
     /// The numbers of scored systems with a gap and without.
     pub gaps: usize,
     pub controls: usize,
     pub scores: BTreeMap<Stage, Score>,
+}
+
+/// The models, or for a provider that records none its own name.
+pub(crate) fn energy_name(result: &RunResult) -> String {
+    let models: Vec<&str> =
+        result.provenance.models.iter().map(|model| model.name.as_str()).collect();
+    if models.is_empty() { result.energy.name.clone() } else { models.join("+") }
 }
 
 /// A sentence on the benchmark's error for a run like this one, if the benchmark covers it.
@@ -80,14 +87,13 @@ pub(crate) fn typical_error(spec: &PipelineSpec, result: &RunResult) -> Option<S
     let summary: Summary = serde_json::from_str(SUMMARY).ok()?;
     let (stage, terms) = Stage::of(spec)?;
     let score = summary.scores.get(&stage)?;
-    let same_energies =
-        result.provenance.models.iter().any(|model| summary.energies.contains(&model.name));
+    let same_energies = score.energies.contains(&energy_name(result));
     Some(format!(
         "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}",
         100.0 * score.median_t_error?,
         100.0 * score.largest_t_error?,
         summary.gaps,
-        summary.energies.join(", "),
+        score.energies.join(", "),
         if same_energies { "" } else { "; the energies of this run were not benchmarked" }
     ))
 }
