@@ -9,6 +9,8 @@ const EXAMPLES: &str = "write it like CuNi, Au0.3Pt0.7, (Ti,Zr)C, (Ga0.7In0.3)N 
 
 /// Fractions written with few digits, such as three times 0.33, may miss a sum of one by this much.
 const ROUNDED_SUM: f64 = 0.0101;
+const MOST_CHARACTERS: usize = 1000;
+const MOST_END_MEMBERS: f64 = 10_000.0;
 
 /// A system as users write it: `CuNi`, `(Ti,Zr)C`, `Ba(Ti,Zr)O3`, `(Ga0.7In0.3)N`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -71,9 +73,19 @@ impl FromStr for Formula {
     type Err = CrystalError;
 
     fn from_str(text: &str) -> Result<Self, CrystalError> {
+        if text.len() > MOST_CHARACTERS {
+            return Err(malformed(format!(
+                "the formula passes the limit of {MOST_CHARACTERS} characters"
+            )));
+        }
         let groups = parse_groups(text).map_err(|error| {
             CrystalError::new(format!("in the formula `{text}`: {}", error.message), error.remedy)
         })?;
+        if groups.iter().map(|group| group.species.len() as f64).product::<f64>() > MOST_END_MEMBERS
+        {
+            let message = format!("`{text}` passes the limit of {MOST_END_MEMBERS} end members");
+            return Err(CrystalError::new(message, "let fewer sublattices mix"));
+        }
         Ok(Self { groups })
     }
 }
@@ -193,6 +205,13 @@ impl fmt::Display for Formula {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_endless_formula_is_refused() {
+        for text in ["(O)Ba".repeat(300), "(Ti,Zr)".repeat(14)] {
+            assert!(text.parse::<Formula>().unwrap_err().message.contains("limit"));
+        }
+    }
 
     #[test]
     fn reads_systems_and_their_fractions() {
