@@ -40,8 +40,9 @@ fn sixty_dft_results_bring_nequix_to_the_dft_top() {
 #[test]
 fn any_source_of_energies_can_be_the_reference() {
     let sandbox = Sandbox::new();
+    // Its tiles stay on the lattice, as the model of the differences assumes.
     let system =
-        ["predict", "AgCu", "--lattice", "fcc", "--energy", "eam", "--set=pocc.divisions=5"];
+        ["predict", "AuPt", "--lattice", "fcc", "--energy", "eam", "--set=pocc.divisions=5"];
     let exact = uncorrected_top(&sandbox.json(&[&system[..], &["--out", "exact"]].concat()));
     let fast = [&system[..], &["--set=eam.relax=volume", "--out", "out"]].concat();
     let calibrated = |settings: &str| {
