@@ -118,7 +118,7 @@ def test_other_threads_run_and_ctrl_c_stops_long_work(table):
     timer = threading.Timer(0.3, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
-        spinodal.analyze(table, settings={"uncertainty.draws": 100_000}, out="out")
+        spinodal.analyze(table, settings={"uncertainty.draws": 100_000, "uncertainty.noise": 0.005}, out="out")
     assert not Path("out/result.json").exists()
 
 
