@@ -16,11 +16,14 @@ const MOST_CELLS_SEARCHED: usize = 16;
 pub fn round_supercell(structure: &Structure, atoms: usize) -> Hnf {
     let fewest = atoms.div_ceil(structure.len().max(1));
     let wanted = 0.97 * (structure.volume() * atoms as f64 / structure.len() as f64).cbrt();
-    let symmetry = Symmetry::of(structure);
+    let operations = Symmetry::of(structure).operations;
+    let turns: Vec<_> = operations.iter().map(|op| on_lattice(op, &structure.cell)).collect();
     let cost = |hnf: &Hnf| {
-        let kept = symmetry.operations.iter().filter(|op| keeps(op, &structure.cell, *hnf));
-        hnf.cells() * symmetry.operations.len() / kept.count().max(1)
+        let kept = turns.iter().filter(|turn| maps_onto_itself(turn, *hnf));
+        hnf.cells() * turns.len() / kept.count().max(1)
     };
+    // Most superlattices hold one of these, which is quicker to see than their shortest vector.
+    let too_short = short_vectors(&structure.cell, 0.99 * wanted);
     // In steps of a hundredth, so that rounding does not decide between equal supercells.
     let roundness = |hnf: &Hnf| {
         let cell = structure.cell * hnf.matrix().cast();
@@ -30,6 +33,7 @@ pub fn round_supercell(structure: &Structure, atoms: usize) -> Hnf {
     };
     let sizes = if fewest <= MOST_CELLS_SEARCHED { fewest..fewest * 3 / 2 + 2 } else { 0..0 };
     (sizes.flat_map(Hnf::all).chain(multiple(&structure.cell, wanted, fewest)))
+        .filter(|hnf| too_short.iter().all(|vector| hnf.index_of(vector) != 0))
         .map(|hnf| (hnf, roundness(&hnf)))
         .filter(|(_, roundness)| *roundness >= 100)
         .min_by_key(|(hnf, roundness)| (cost(hnf), -roundness))
@@ -51,9 +55,25 @@ fn multiple(cell: &Matrix3<f64>, length: f64, cells: usize) -> Option<Hnf> {
     Hnf::of(&(change * Matrix3::from_diagonal(&counts)))
 }
 
+/// Lattice vectors shorter than `length`, up to two steps along each of the shortest cell's.
+fn short_vectors(cell: &Matrix3<f64>, length: f64) -> Vec<Vector3<i32>> {
+    let change = reduction(cell);
+    // The upper half of the 5 × 5 × 5 box has one of each ± pair, and not the origin.
+    let steps = (63..125).map(|i| change * Vector3::new(i / 25 - 2, i / 5 % 5 - 2, i % 5 - 2));
+    steps.filter(|vector| (cell * vector.cast()).norm() < length).collect()
+}
+
 pub(crate) fn keeps(operation: &SymmetryOperation, cell: &Matrix3<f64>, hnf: Hnf) -> bool {
-    let turn = cell.try_inverse().unwrap_or_default() * operation.rotation * cell;
-    Hnf::of(&(nearest_integers(&turn) * hnf.matrix())) == Some(hnf)
+    maps_onto_itself(&on_lattice(operation, cell), hnf)
+}
+
+/// The operation's rotation in the basis of `cell`.
+fn on_lattice(operation: &SymmetryOperation, cell: &Matrix3<f64>) -> Matrix3<i32> {
+    nearest_integers(&(cell.try_inverse().unwrap_or_default() * operation.rotation * cell))
+}
+
+fn maps_onto_itself(turn: &Matrix3<i32>, hnf: Hnf) -> bool {
+    hnf.matrix().column_iter().all(|vector| hnf.index_of(&(turn * vector)) == 0)
 }
 
 pub(crate) fn nearest_integers<const COLUMNS: usize>(

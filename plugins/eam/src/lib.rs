@@ -58,18 +58,17 @@ impl Plugin for Eam {
 
 impl EnergyProvider for Eam {
     fn source(&self, system: &System, context: &Context) -> Result<EnergySource> {
-        let potential = self.load(&system.space.elements(), context)?;
         let (description, trust) = if let Some(path) = &self.model {
-            context.record_model(
-                &potential.name,
-                &spinodal_core::files::sha256_of_file(&context.resolve(path))?,
-            );
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            let sha256 = spinodal_core::files::sha256_of_file(&context.resolve(path))?;
+            context.record_model(&name, &sha256);
             (
-                format!("embedded-atom potential {}", potential.name),
+                format!("embedded-atom potential {name}"),
                 "As good as the file: check that it was fitted to this alloy's mixing energy, since \
                  10 meV/atom at x = 1/2 moves the critical temperature by about 230 K.",
             )
         } else {
+            let potential = EmbeddedAtom::zhou(&system.space.elements())?;
             context.record_model(&potential.name, &potential.sha256);
             context.cite(
                 "X. W. Zhou, R. A. Johnson and H. N. G. Wadley, Phys. Rev. B 69, 144113 (2004), \

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use spinodal_core::{Calculator, Result};
 use spinodal_crystal::{Parent, Species, Structure};
@@ -126,7 +127,8 @@ impl Calibration {
             Some(misfit(&trial)? - &base)
         };
         let covariance = self.covariance() * typical.powi(2);
-        let columns: Vec<_> = (0..covariance.nrows()).map(column).collect::<Option<_>>()?;
+        let columns: Vec<_> =
+            (0..covariance.nrows()).into_par_iter().map(column).collect::<Option<_>>()?;
         let design = DMatrix::from_columns(&columns);
         let precision = design.tr_mul(&design) + covariance.cholesky()?.inverse();
         let change = precision.cholesky()?.solve(&design.tr_mul(&base));
