@@ -84,7 +84,7 @@ impl EnergyProvider for Nequix {
         let trust = match names.as_str() {
             DEFAULT_MODEL => format!(
                 "For screening: it is about 5 meV/atom from DFT on Al-Zn, where its uncorrected \
-                 top is 917 K against DFT's 558 K; {SENSITIVITY}."
+                 top is about 920 K against DFT's 558 K; {SENSITIVITY}."
             ),
             _ => format!("For screening: we have not compared this model with DFT; {SENSITIVITY}."),
         };
