@@ -89,11 +89,12 @@ pub(crate) fn typical_error(spec: &PipelineSpec, result: &RunResult) -> Option<S
     let score = summary.scores.get(&stage)?;
     let same_energies = score.energies.contains(&energy_name(result));
     Some(format!(
-        "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}",
+        "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}{}",
         100.0 * score.median_t_error?,
         100.0 * score.largest_t_error?,
         summary.gaps,
         score.energies.join(", "),
+        if stage == Stage::Paper { "" } else { "; the method was chosen on them, so expect more" },
         if same_energies { "" } else { "; the energies of this run were not benchmarked" }
     ))
 }
