@@ -1,5 +1,6 @@
 import _thread
 import json
+import signal
 import subprocess
 import sys
 import threading
@@ -113,7 +114,15 @@ def test_errors_keep_their_kind(table):
         spinodal.analyze(table, correction=lambda c, t: [1.0])
 
 
-def test_other_threads_run_and_ctrl_c_stops_long_work(table):
+@pytest.fixture
+def ctrl_c():
+    # A shell starts background jobs with SIGINT ignored, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_other_threads_run_and_ctrl_c_stops_long_work(table, ctrl_c):
     # The timer's thread can only fire if the work has released the interpreter.
     timer = threading.Timer(0.3, _thread.interrupt_main)
     timer.start()
