@@ -13,6 +13,7 @@ mod lattices;
 mod models;
 mod nequix;
 mod outputs;
+mod presets;
 mod reference;
 mod report;
 mod support;

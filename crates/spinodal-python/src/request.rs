@@ -10,7 +10,7 @@ use spinodal::core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal::core::result::labelled;
 use spinodal::core::{Context, PluginEntry, Registry, Result, Role, Step, StepSpec, TileSet};
 use spinodal::output::{self, OutputFolder, RUN_FILES};
-use spinodal::{Job, Recipe};
+use spinodal::{Job, Plan, PresetFile, Recipe};
 use spinodal_abi::RelaxedBy;
 
 use crate::calculator::{PythonPotential, atoms_of};
@@ -34,6 +34,9 @@ struct Request {
     subject: Option<String>,
     system: SystemSpec,
     recipe: Recipe,
+    /// A name or a file.
+    preset: PathBuf,
+    add: Vec<String>,
     plugins: Vec<PathBuf>,
     out: Option<PathBuf>,
     cache: bool,
@@ -108,11 +111,13 @@ impl Request {
         let named = self.subject.as_deref().map(spinodal::system::spec_of).unwrap_or_default();
         let system =
             SystemSpec { formula: named.formula, structure: named.structure, ..self.system };
+        let mut plan = Plan::new(self.recipe, PresetFile::find(&self.preset)?);
+        plan.add = self.add;
         let mut job = match &self.task {
-            Task::Predict => Job::predict(system, &self.recipe, &context)?,
-            Task::Analyze(path) => Job::analyze(path, system, &self.recipe, &context)?,
+            Task::Predict => Job::predict_with(system, &plan, &context)?,
+            Task::Analyze(path) => Job::analyze_with(path, system, &plan, &context)?,
             Task::Run(path) => {
-                Job::from_file(path, &self.recipe, &context)?.asking(system.at, system.temperature)
+                Job::from_file_with(path, &plan, &context)?.asking(system.at, system.temperature)
             }
             Task::Tiles(settings) => {
                 let spec = PipelineSpec::new(system, vec![StepSpec::new("pocc", settings.clone())]);

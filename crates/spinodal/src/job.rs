@@ -8,7 +8,7 @@ use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileS
 use spinodal_crystal::CompositionSpace;
 use spinodal_formats::Format;
 
-use crate::{Recipe, lattices, presets, spread, system};
+use crate::{Plan, PresetFile, Recipe, lattices, presets, spread, system};
 
 /// A pipeline, ready to be checked or run.
 #[derive(Debug, Clone)]
@@ -28,12 +28,17 @@ impl Job {
 
     /// The default pipeline for a formula or a structure file.
     pub fn predict(system: SystemSpec, recipe: &Recipe, context: &Context) -> Result<Self> {
+        Self::predict_with(system, &Plan::of(recipe)?, context)
+    }
+
+    /// The same with any preset.
+    pub fn predict_with(system: SystemSpec, plan: &Plan, context: &Context) -> Result<Self> {
+        let context = &with_libraries_of(plan, context)?;
         let mut spec = PipelineSpec::new(system, vec![StepSpec::named("pocc")]);
-        recipe.apply_settings_of(&["system"], &mut spec)?;
+        plan.recipe.apply_settings_of(&["system"], &mut spec)?;
         let space =
             system::request(&spec, &context.muted())?.space().ok_or_else(system::none_given)?;
-        spec.steps.push(recipe.energy_step(&space.elements(), context)?);
-        Self::completed(spec, &space, recipe, context)
+        Self::completed(spec, &space, true, plan, context)
     }
 
     /// The default pipeline on energies that exist: a table, extended XYZ, or a tree of runs.
@@ -43,16 +48,27 @@ impl Job {
         recipe: &Recipe,
         context: &Context,
     ) -> Result<Self> {
+        Self::analyze_with(path, system, &Plan::of(recipe)?, context)
+    }
+
+    /// The same with any preset.
+    pub fn analyze_with(
+        path: &Path,
+        system: SystemSpec,
+        plan: &Plan,
+        context: &Context,
+    ) -> Result<Self> {
+        let context = &with_libraries_of(plan, context)?;
         let reader = reader_for(path)?;
         let text = path.to_str().ok_or_else(|| {
             Error::input("the path is not valid Unicode", "rename it").in_file(path)
         })?;
         let mut spec =
             PipelineSpec::new(system, vec![StepSpec::new(reader, json!({ "path": text }))]);
-        recipe.apply_settings_of(&["system", reader], &mut spec)?;
+        plan.recipe.apply_settings_of(&["system", reader], &mut spec)?;
         let tiles = read_tiles(&spec.steps[0], &system::request(&spec, context)?, context)?;
         let (system, step) = (spec.system.clone(), spec.steps[0].clone());
-        let job = Self::completed(spec, &tiles.system.space, recipe, context)?;
+        let job = Self::completed(spec, &tiles.system.space, false, plan, context)?;
         Ok(Self { read: Some((system, step, tiles)), ..job })
     }
 
@@ -64,12 +80,31 @@ impl Job {
 
     /// A pipeline file, changed by `recipe`.
     pub fn from_file(path: &Path, recipe: &Recipe, context: &Context) -> Result<Self> {
+        Self::from_file_with(path, &Plan::of(recipe)?, context)
+    }
+
+    /// The same with any preset.
+    pub fn from_file_with(path: &Path, plan: &Plan, context: &Context) -> Result<Self> {
+        let context = &with_libraries_of(plan, context)?;
+        if let Some(preset) = PresetFile::read_unless_plain(path)? {
+            return Self::from_preset(preset, plan, context).map_err(|error| error.in_file(path));
+        }
         let mut job = Self::read(path)?;
         job.spec.plugins.extend(context.registry.libraries.iter().cloned());
         let context = job.context(context)?;
         let space = system::request(&job.spec, &context.muted())?.space();
-        recipe.apply(&mut job.spec, space.as_ref(), &context)?;
+        plan.apply(&mut job.spec, space.as_ref(), &context)?;
         Ok(job)
+    }
+
+    /// A preset that is given its own `system` is a prediction.
+    fn from_preset(mut preset: PresetFile, plan: &Plan, context: &Context) -> Result<Self> {
+        if !plan.preset.is_default() {
+            return Err(Error::input("this file is a preset itself", "leave out `--preset`"));
+        }
+        let (system, mut context) = (std::mem::take(&mut preset.system), context.clone());
+        context.base = preset.folder.clone().unwrap_or_default();
+        Self::predict_with(system, &Plan { preset, ..plan.clone() }, &context)
     }
 
     /// Answers first for the composition `at`, and for its state at `temperature`, where they are given.
@@ -115,12 +150,15 @@ impl Job {
     fn completed(
         mut spec: PipelineSpec,
         space: &CompositionSpace,
-        recipe: &Recipe,
+        needs_provider: bool,
+        plan: &Plan,
         context: &Context,
     ) -> Result<Self> {
         spec.plugins = context.registry.libraries.clone();
-        spec.steps.extend(presets::paper_steps(space));
-        recipe.apply(&mut spec, Some(space), context)?;
+        if plan.preset.system != SystemSpec::default() {
+            context.notice("the command gives the system, so that of the preset is not used");
+        }
+        plan.complete(&mut spec, space, needs_provider, context)?;
         Ok(Self::new(spec, &context.base))
     }
 
@@ -186,6 +224,15 @@ impl Job {
         output.result.typical_error = presets::typical_error(&self.spec, &output.result);
         Ok(output)
     }
+}
+
+fn with_libraries_of(plan: &Plan, context: &Context) -> Result<Context> {
+    let mut context = context.clone();
+    for (index, library) in plan.preset.libraries().iter().enumerate() {
+        spinodal_abi::load(library, Arc::make_mut(&mut context.registry))
+            .map_err(|error| plan.preset.locate(&format!("plugins.{index}"), error))?;
+    }
+    Ok(context)
 }
 
 fn read_tiles(step: &StepSpec, request: &SystemRequest, context: &Context) -> Result<TileSet> {

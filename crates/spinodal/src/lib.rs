@@ -9,13 +9,16 @@ mod lattice_choice;
 mod lattices;
 mod linked;
 pub mod output;
+mod paths;
+mod plan;
 mod presets;
 mod recipe;
 mod spread;
 pub mod system;
 
 pub use job::Job;
-pub use presets::Preset;
+pub use plan::Plan;
+pub use presets::{Preset, PresetFile};
 pub use recipe::Recipe;
 pub use {spinodal_core as core, spinodal_crystal as crystal};
 

@@ -5,7 +5,7 @@ use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::{Context, Error, Result, Role, StepSpec};
 use spinodal_crystal::{CompositionSpace, Species};
 
-use crate::Preset;
+use crate::presets::{Preset, PresetFile, Start, Unfolding, append};
 
 /// The changes that the user makes to a default or a stored pipeline, applied in the order of the fields.
 #[derive(Debug, Clone, Default, serde::Deserialize)]
@@ -34,16 +34,38 @@ impl Recipe {
         space: Option<&CompositionSpace>,
         context: &Context,
     ) -> Result<()> {
-        self.preset.apply(spec, space, context)?;
+        self.apply_with(&PresetFile::bundled(self.preset.name())?, &[], spec, space, context)
+    }
+
+    pub(crate) fn apply_with(
+        &self,
+        preset: &PresetFile,
+        add: &[String],
+        spec: &mut PipelineSpec,
+        space: Option<&CompositionSpace>,
+        context: &Context,
+    ) -> Result<()> {
+        let mut unfolding = Unfolding::new(Start::WholePipeline, space, context);
+        unfolding.apply(preset, spec)?;
+        self.apply_flags(add, spec, context)?;
+        unfolding.check(spec)
+    }
+
+    /// All that follows the preset. The steps of `add` come after those of `with`.
+    pub(crate) fn apply_flags(
+        &self,
+        add: &[String],
+        spec: &mut PipelineSpec,
+        context: &Context,
+    ) -> Result<()> {
         if let Some(executor) = &self.executor
             && spec.executor.as_ref().and_then(|given| given.get(executor)).is_none()
         {
             spec.executor = Some(json!({ executor: {} }));
         }
         self.without.iter().try_for_each(|name| spec.remove_step(name))?;
-        self.with
-            .iter()
-            .try_for_each(|step| spec.add_step(StepSpec::parse(step)?, &context.registry))?;
+        self.with.iter().try_for_each(|step| replace(StepSpec::parse(step)?, spec, context))?;
+        add.iter().try_for_each(|step| append(StepSpec::parse(step)?, spec, &context.registry))?;
         self.set.iter().try_for_each(|assignment| spec.set(assignment))
     }
 
@@ -55,15 +77,22 @@ impl Recipe {
         self.set.iter().filter(concerns).try_for_each(|assignment| spec.set(assignment))
     }
 
-    /// The provider that was asked for, or that the model is for, or else the best for `elements`.
-    pub fn energy_step(&self, elements: &[Species], context: &Context) -> Result<StepSpec> {
+    /// The provider of `energy`, or else the last that `with` names.
+    fn named_provider(&self, context: &Context) -> Option<String> {
         let providers = context.registry.names_of(Role::EnergyProvider);
         let mut added =
             self.with.iter().filter_map(|step| StepSpec::parse(step).ok()).map(|step| step.name);
-        let name = match (
-            self.energy.clone().or_else(|| added.rfind(|name| providers.contains(&name.as_str()))),
-            &self.model,
-        ) {
+        self.energy.clone().or_else(|| added.rfind(|name| providers.contains(&name.as_str())))
+    }
+
+    pub(crate) fn names_provider(&self, context: &Context) -> bool {
+        self.model.is_some() || self.named_provider(context).is_some()
+    }
+
+    /// The provider that was asked for, or that the model is for, or else the best for `elements`.
+    pub fn energy_step(&self, elements: &[Species], context: &Context) -> Result<StepSpec> {
+        let providers = context.registry.names_of(Role::EnergyProvider);
+        let name = match (self.named_provider(context), &self.model) {
             (Some(name), _) if providers.contains(&name.as_str()) => name,
             (Some(name), _) => {
                 return Err(Error::unknown_name("energy provider", &name, &providers));
@@ -77,6 +106,20 @@ impl Recipe {
             .map_or(json!({}), |model| json!({ "model": model.to_string_lossy() }));
         Ok(StepSpec::new(&name, settings))
     }
+}
+
+/// Adds `step`, and tells the user of the steps that had to go for it.
+fn replace(step: StepSpec, spec: &mut PipelineSpec, context: &Context) -> Result<()> {
+    let (name, before) = (step.name.clone(), spec.steps.clone());
+    spec.add_step(step, &context.registry)?;
+    let gone = before.iter().filter(|step| spec.step(&step.name).is_none());
+    let gone: Vec<String> = gone.map(|step| format!("`{}`", step.name)).collect();
+    if !gone.is_empty() {
+        let chains = context.registry.get(&name)?.role == Role::Correction;
+        let other_way = if chains { "; `--add` would apply it afterwards instead" } else { "" };
+        context.notice(format!("`{name}` replaces {}{other_way}", gone.join(" and ")));
+    }
+    Ok(())
 }
 
 fn provider_of_model(model: &str) -> &'static str {

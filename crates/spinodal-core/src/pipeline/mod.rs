@@ -16,3 +16,4 @@ pub use schema::{pipeline_schema, result_schema};
 pub(crate) use settings::read_settings_with;
 pub use settings::{Degrees, read_settings};
 pub use spec::{PIPELINE_VERSION, PipelineSpec, StepSpec, SystemSpec};
+pub use yaml::{Locations, parse as parse_yaml};

@@ -17,7 +17,7 @@ const DEEPEST_NESTING: usize = 32;
 
 /// Where each dotted path, such as `steps.2.dvc.chi`, stands in a file.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Locations {
+pub struct Locations {
     file: Option<PathBuf>,
     places: HashMap<String, (usize, usize)>,
 }
@@ -54,7 +54,8 @@ impl Locations {
     }
 }
 
-pub(super) fn parse(text: &str, file: Option<&Path>) -> Result<(Value, Locations)> {
+/// Reads YAML within the limits of a pipeline file; `file` is for the messages.
+pub fn parse(text: &str, file: Option<&Path>) -> Result<(Value, Locations)> {
     let mut options = serde_saphyr::Options::default();
     // Y, N and No are elements.
     options.strict_booleans = true;

@@ -46,11 +46,14 @@ class Options(TypedDict, total=False):
     correction: str | Callable[[Table, float], ArrayLike]
     """A correction's name, or a function of the compositions' columns (`x_Cu`, `k1`, `k2`,
     `self_interaction`, `volume_per_atom`) and T that gives the free energy to add at each."""
-    preset: str
+    preset: PathLike
+    """A name that `spinodal preset` lists, or a file."""
     executor: str
     settings: Mapping[str, Any]
     """As in `{"dvc.chi": 0.3}`."""
     with_steps: Sequence[str]
+    add: Sequence[str]
+    """Steps to put after those of their role, where `with_steps` would replace them."""
     without: Sequence[str]
     plugins: Sequence[PathLike]
     out: PathLike
@@ -153,12 +156,13 @@ def _execute(task: Any, subject: str | None, options: Options) -> tuple[str, str
         "recipe": {
             "energy": energy if isinstance(energy, str) else None,
             "model": options.get("model"),
-            "preset": options.get("preset", "paper"),
             "executor": options.get("executor"),
             "without": _names(options.get("without", [])),
             "with": named_steps + _names(options.get("with_steps", [])),
             "set": [f"{key}={json.dumps(value, default=_plain)}" for key, value in options.get("settings", {}).items()],
         },
+        "preset": options.get("preset", "paper"),
+        "add": _names(options.get("add", [])),
         "plugins": options.get("plugins", []),
         "out": options.get("out"),
         "cache": options.get("cache", True),

@@ -42,8 +42,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    if global.preset != Preset::default() {
-        return Err(Error::input("the benchmark runs both presets", "leave out `--preset`"));
+    if global.preset.as_deref().is_some_and(|name| name != "paper") || !global.add.is_empty() {
+        return Err(Error::input(
+            "the benchmark runs both presets",
+            "leave out `--preset` and `--add`",
+        ));
     }
     let references = reference::read(&args.file, &args.only)?;
     let mut context = global.context("benchmark");

@@ -42,7 +42,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     }
     let context = global.context(system);
     let mut spec =
-        Job::predict(args.parent.system(Some(system)), &global.recipe(&args.energy), &context)?
+        Job::predict_with(args.parent.system(Some(system)), &global.plan(&args.energy)?, &context)?
             .spec;
     let has_paths = spec.system.structure.is_some() || args.energy.model.is_some();
     if has_paths && file.parent().is_some_and(|folder| !folder.as_os_str().is_empty()) {

@@ -7,6 +7,7 @@ mod inspect;
 mod model;
 mod options;
 mod plugins;
+mod preset;
 mod report;
 mod run;
 mod screen;
@@ -56,6 +57,8 @@ enum Command {
     Init(init::Args),
     /// Check a pipeline file without running it
     Check(run::CheckArgs),
+    /// List the presets, or print one as a file that --preset takes
+    Preset(preset::Args),
     /// List the plugins, or the settings of one
     Plugins(plugins::Args),
     /// Print the JSON Schema of the pipeline file or of the result
@@ -106,6 +109,7 @@ fn dispatch(command: Command, global: &Global) -> Result<()> {
         Command::Inspect(args) => inspect::run(&args, global),
         Command::Init(args) => init::run(&args, global),
         Command::Check(args) => run::check(&args, global),
+        Command::Preset(args) => preset::run(&args, global),
         Command::Plugins(args) => plugins::run(&args, global),
         Command::Schema(args) => plugins::schema(&args, global),
         Command::Model(args) => model::run(&args, global),

@@ -9,7 +9,8 @@ use spinodal_core::{Context, Error, Registry, Result};
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use super::terminal::Terminal;
-use crate::{Preset, Recipe};
+use crate::presets::DEFAULT_PRESET;
+use crate::{Plan, PresetFile, Recipe};
 
 const MOST_THREADS: usize = 4096;
 
@@ -22,15 +23,18 @@ pub struct Global {
     /// Print the result as JSON, and nothing else on standard output
     #[arg(long, global = true)]
     pub json: bool,
-    /// A named choice of steps and settings
-    #[arg(long, global = true, value_name = "NAME", value_enum, default_value_t)]
-    pub preset: Preset,
+    /// The steps and their settings: a name that `spinodal preset` lists, or a file [default: paper]
+    #[arg(long, global = true, value_name = "NAME|FILE")]
+    pub preset: Option<String>,
     /// Change a setting, as in dvc.chi=0.3
     #[arg(long, global = true, value_name = "STEP.KEY=VALUE")]
     pub set: Vec<String>,
     /// Add a step; it replaces one whose role allows only one
     #[arg(long, global = true, value_name = "STEP")]
     pub with: Vec<String>,
+    /// Add a step after those of its role, as a further correction
+    #[arg(long, global = true, value_name = "STEP")]
+    pub add: Vec<String>,
     /// Take a step out
     #[arg(long, global = true, value_name = "STEP")]
     pub without: Vec<String>,
@@ -94,15 +98,21 @@ impl Global {
         context
     }
 
+    pub fn plan(&self, energy: &EnergyArgs) -> Result<Plan> {
+        let preset = PresetFile::find(self.preset.as_deref().unwrap_or(DEFAULT_PRESET).as_ref())?;
+        Ok(Plan { add: self.add.clone(), ..Plan::new(self.recipe(energy), preset) })
+    }
+
+    /// The flags, but for `--preset` and `--add`.
     pub fn recipe(&self, energy: &EnergyArgs) -> Recipe {
         Recipe {
             energy: energy.energy.clone(),
             model: energy.model.clone(),
-            preset: self.preset,
             executor: self.executor.clone(),
             without: self.without.clone(),
             with: self.with.clone(),
             set: self.set.clone(),
+            ..Recipe::default()
         }
     }
 }

@@ -23,7 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    if !(global.set.is_empty() && global.with.is_empty() && global.without.is_empty()) {
+    if !(global.set.is_empty()
+        && global.with.is_empty()
+        && global.add.is_empty()
+        && global.without.is_empty())
+    {
         let remedy = "change the pipeline with `spinodal run DIR/pipeline.yaml` and the same flags";
         return Err(Error::input("`report` only draws, and takes no steps or settings", remedy));
     }

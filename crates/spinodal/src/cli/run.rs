@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal_core::result::RunResult;
-use spinodal_core::{Context, Result};
+use spinodal_core::{Context, Error, Result};
 
 use super::options::{EnergyArgs, Global, ParentArgs};
 use super::report::Overlay;
 use super::terminal::{print, print_json, print_rows};
-use crate::Job;
 use crate::output::{self, OutputFolder, PIPELINE_FILE, RUN_FILES};
+use crate::{Job, PresetFile};
 
 #[derive(clap::Args)]
 pub struct PredictArgs {
@@ -80,20 +80,21 @@ impl Question {
 pub fn predict(args: &PredictArgs, global: &Global) -> Result<()> {
     let system = args.question.asked_of(args.parent.system(Some(&args.system)));
     let context = global.context(&system.structure.as_deref().map_or(args.system.clone(), stem));
-    let job = Job::predict(system, &global.recipe(&args.energy), &context)?;
+    let job = Job::predict_with(system, &global.plan(&args.energy)?, &context)?;
     finish(job, &args.question, &[], global, &context)
 }
 
 pub fn analyze(args: &AnalyzeArgs, global: &Global) -> Result<()> {
     let system = args.question.asked_of(args.parent.system(args.system.as_deref()));
     let context = global.context(&stem(&args.path));
-    let job = Job::analyze(&args.path, system, &global.recipe(&EnergyArgs::default()), &context)?;
+    let job =
+        Job::analyze_with(&args.path, system, &global.plan(&EnergyArgs::default())?, &context)?;
     finish(job, &args.question, &[], global, &context)
 }
 
 pub fn run(args: &RunArgs, global: &Global) -> Result<()> {
     let context = global.context(&stem(&args.file));
-    let mut job = Job::from_file(&args.file, &global.recipe(&EnergyArgs::default()), &context)?;
+    let mut job = Job::from_file_with(&args.file, &global.plan(&EnergyArgs::default())?, &context)?;
     job.spec.system = args.question.asked_of(job.spec.system);
     // A pipeline that is run in its own output folder stays as the user wrote it.
     let saved = context.out.join(PIPELINE_FILE).canonicalize().ok();
@@ -107,18 +108,27 @@ pub fn run(args: &RunArgs, global: &Global) -> Result<()> {
 
 pub fn check(args: &CheckArgs, global: &Global) -> Result<()> {
     let context = global.context(&stem(&args.file));
-    let unloaded = Job::read(&args.file)?;
-    let is_loaded = |library: &PathBuf| {
-        unloaded
-            .base
-            .join(library)
-            .canonicalize()
-            .is_ok_and(|path| context.registry.libraries.contains(&path))
+    let plan = global.plan(&EnergyArgs::default())?;
+    let (spec, mut libraries) = match PresetFile::read_unless_plain(&args.file)? {
+        Some(preset) => (None, preset.libraries()),
+        None => {
+            let Job { spec, base, .. } = Job::read(&args.file)?;
+            let libraries = spec.plugins.iter().map(|library| base.join(library)).collect();
+            (Some(spec), libraries)
+        }
     };
-    if !args.allow_plugins && !unloaded.spec.plugins.iter().all(is_loaded) {
-        return check_without_plugins(&unloaded.spec, global, &context);
+    libraries.extend(plan.preset.libraries());
+    let is_loaded = |library: &PathBuf| {
+        library.canonicalize().is_ok_and(|path| context.registry.libraries.contains(&path))
+    };
+    if !args.allow_plugins && !libraries.iter().all(is_loaded) {
+        let spec = spec.ok_or_else(|| {
+            let message = "a preset cannot be checked without the libraries under `plugins`";
+            Error::input(message, "if you trust them, add `--allow-plugins`").in_file(&args.file)
+        })?;
+        return check_without_plugins(&spec, global, &context);
     }
-    let job = Job::from_file(&args.file, &global.recipe(&EnergyArgs::default()), &context)?;
+    let job = Job::from_file_with(&args.file, &plan, &context)?;
     job.check(&context)?;
     let steps: Vec<&str> = job.spec.steps.iter().map(|step| step.name.as_str()).collect();
     match global.json {

@@ -12,7 +12,7 @@ use spinodal_report::screening::{self, Outcome, Row};
 use super::options::{EnergyArgs, Global};
 use super::terminal::{print, print_json, print_rows, say};
 use crate::output::{self, OutputFolder, RUN_FILES};
-use crate::{Job, Recipe};
+use crate::{Job, Plan};
 use entries::{Entry, Selection};
 
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let context = global.context("screening");
     let entries = args.selection.entries(&context)?;
-    let recipe = global.recipe(&args.energy);
+    let plan = global.plan(&args.energy)?;
     let mut folder = OutputFolder::open(&context.out)?;
     folder.check_writable(screening::FILES)?;
 
@@ -38,7 +38,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         let mut context = context.fresh();
         context.out.push(&rows[index].folder);
         say(&format!("[{}/{}] {}", index + 1, entries.len(), entry.name));
-        let (outcome, is_new) = match predict(entry, &recipe, &context) {
+        let (outcome, is_new) = match predict(entry, &plan, &context) {
             Ok((result, is_new)) => (Outcome::from(&result), is_new),
             Err(error) => (setback(entry.locate(error), &mut errors), false),
         };
@@ -61,8 +61,8 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 }
 
 /// The result, and whether it was computed now.
-fn predict(entry: &Entry, recipe: &Recipe, context: &Context) -> Result<(RunResult, bool)> {
-    let mut job = Job::predict(entry.system.clone(), recipe, context)?;
+fn predict(entry: &Entry, plan: &Plan, context: &Context) -> Result<(RunResult, bool)> {
+    let mut job = Job::predict_with(entry.system.clone(), plan, context)?;
     if let Some(result) = resume::finished(&job, context) {
         say("note: finished by an earlier run");
         return Ok((result, false));

@@ -1,0 +1,90 @@
+use spinodal_core::pipeline::PipelineSpec;
+use spinodal_core::{Context, Result, Role};
+use spinodal_crystal::CompositionSpace;
+
+use crate::presets::{DEFAULT_PRESET, PresetFile, Start, Unfolding};
+use crate::recipe::Recipe;
+
+/// A [`Recipe`], with any preset and with steps to append: all that the flags can ask of a pipeline.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Plan {
+    /// Its own `preset` is not looked at.
+    pub recipe: Recipe,
+    pub preset: PresetFile,
+    /// Steps to put after those of their role, each as `name` or `name: {settings}`.
+    pub add: Vec<String>,
+}
+
+impl Plan {
+    pub fn new(recipe: Recipe, preset: PresetFile) -> Self {
+        Self { recipe, preset, add: Vec::new() }
+    }
+
+    /// With the preset that `recipe` names.
+    pub fn of(recipe: &Recipe) -> Result<Self> {
+        Ok(Self::new(recipe.clone(), PresetFile::bundled(recipe.preset.name())?))
+    }
+
+    /// Changes a whole pipeline. `space` is the composition space, where it is known before the run.
+    pub fn apply(
+        &self,
+        spec: &mut PipelineSpec,
+        space: Option<&CompositionSpace>,
+        context: &Context,
+    ) -> Result<()> {
+        self.recipe.apply_with(&self.preset, &self.add, spec, space, context)
+    }
+
+    /// Adds the steps that follow the ensemble; `needs_provider` unless that brings the energies.
+    pub(crate) fn complete(
+        &self,
+        spec: &mut PipelineSpec,
+        space: &CompositionSpace,
+        needs_provider: bool,
+        context: &Context,
+    ) -> Result<()> {
+        let provider = |context: &Context| self.recipe.energy_step(&space.elements(), context);
+        let is_open = needs_provider && !self.recipe.names_provider(context);
+        if is_open {
+            // The preset may bring its own, and then nothing is to be said of this one.
+            spec.steps.extend(provider(&context.muted()).ok());
+        } else if needs_provider {
+            spec.steps.push(provider(context)?);
+        }
+        let start = if is_open { Start::DefaultProvider } else { Start::Source };
+        let mut unfolding = Unfolding::new(start, Some(space), context);
+        unfolding.apply(&self.preset, spec)?;
+        if is_open && !unfolding.chose_provider {
+            provider(context)?;
+        }
+        self.fill_gaps(spec, space, context)?;
+        self.recipe.apply_flags(&self.add, spec, context)?;
+        unfolding.check(spec)
+    }
+
+    /// No pipeline runs without a model and a fitter, so a preset that names none gets the default's.
+    fn fill_gaps(
+        &self,
+        spec: &mut PipelineSpec,
+        space: &CompositionSpace,
+        context: &Context,
+    ) -> Result<()> {
+        let step_of = |spec: &PipelineSpec, role| {
+            let names = context.registry.names_of(role);
+            spec.steps.iter().find(|step| names.contains(&step.name.as_str())).cloned()
+        };
+        for role in [Role::FreeEnergyModel, Role::Fitter] {
+            if step_of(spec, role).is_some() {
+                continue;
+            }
+            let (default, mut whole) = (PresetFile::bundled(DEFAULT_PRESET)?, spec.clone());
+            Unfolding::new(Start::Source, Some(space), context).apply(&default, &mut whole)?;
+            if let Some(step) = step_of(&whole, role) {
+                context.notice(format!("the preset names no {role}, so `{}` is used", step.name));
+                spec.add_step(step, &context.registry)?;
+            }
+        }
+        Ok(())
+    }
+}
