@@ -11,6 +11,7 @@ mod formats;
 mod jobs;
 mod lattices;
 mod models;
+mod moved;
 mod nequix;
 mod outputs;
 mod presets;

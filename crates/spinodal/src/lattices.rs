@@ -39,12 +39,17 @@ pub(crate) fn split(job: &Job) -> Result<Option<Vec<Job>>> {
 
 /// The run on the lattice that is lowest at the focus or the equimolar point, with the comparison.
 /// Every lattice's own files are attached below `lattices/`.
-pub(crate) fn run(whole: &Job, jobs: Vec<Job>, context: &Context) -> Result<RunOutput> {
+pub(crate) fn run(
+    whole: &Job,
+    jobs: Vec<Job>,
+    run_one: fn(&mut Job, &Context) -> Result<RunOutput>,
+    context: &Context,
+) -> Result<RunOutput> {
     let (mut runs, mut files) = (Vec::new(), Vec::new());
     for mut job in jobs {
         let name = job.spec.system.lattice.clone().unwrap_or_default();
         context.observer.notice(&format!("on {name}:"));
-        let run = job.run(context)?;
+        let run = run_one(&mut job, context)?;
         let moved = |file: Attachment| Attachment {
             name: format!("lattices/{name}/{}", file.name),
             ..file

@@ -8,6 +8,7 @@ mod job;
 mod lattice_choice;
 mod lattices;
 mod linked;
+mod moved;
 pub mod output;
 mod paths;
 mod plan;

@@ -208,6 +208,7 @@ pub fn files(
     let mut files = spinodal_report::files(&output.result, report)?;
     files.extend(output.attachments.iter().cloned());
     files.push(text(TILES_FILE, spinodal_formats::table::tiles_csv(&output.tiles)));
+    files.extend(crate::moved::copies(&job.spec, &job.base));
     files.push(text(PIPELINE_FILE, spec.to_yaml()?));
     // Last, so that a result.json vouches for the files beside it.
     files.push(text(RESULT_FILE, to_json(&output.result)?));

@@ -7,8 +7,8 @@ mod item;
 mod typical;
 mod unfold;
 
+pub(crate) use bundled::DEFAULT_PRESET;
 pub use bundled::Preset;
-pub(crate) use bundled::{BUNDLED, DEFAULT_PRESET};
 pub use file::PresetFile;
 pub(crate) use typical::{Score, Stage, Summary, energy_name, typical_error};
 pub(crate) use unfold::{Start, Unfolding, append};

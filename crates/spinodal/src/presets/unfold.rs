@@ -153,8 +153,8 @@ impl<'a> Unfolding<'a> {
 /// `settings`, with the files that lie beside the preset named so that they are found from anywhere.
 fn anchored(mut settings: Value, preset: &PresetFile) -> Value {
     if let Some(folder) = &preset.folder {
-        paths::rewrite(&mut settings, folder, &mut |path| {
-            std::path::absolute(folder.join(path)).ok()
+        paths::rewrite(&mut settings, &mut |path| {
+            std::path::absolute(folder.join(path)).ok().filter(|path| path.exists())
         });
     }
     settings

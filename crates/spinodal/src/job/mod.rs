@@ -1,14 +1,16 @@
+mod run;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::json;
-use spinodal_core::pipeline::{Pipeline, PipelineSpec, RunOutput, SystemSpec};
+use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal_core::result::labelled;
 use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileSet};
 use spinodal_crystal::CompositionSpace;
 use spinodal_formats::Format;
 
-use crate::{Plan, PresetFile, Recipe, lattices, presets, spread, system};
+use crate::{Plan, PresetFile, Recipe, moved, system};
 
 /// A pipeline, ready to be checked or run.
 #[derive(Debug, Clone)]
@@ -18,12 +20,14 @@ pub struct Job {
     pub base: PathBuf,
     /// Tiles that had to be read to choose the steps, with the settings that they were read under.
     read: Option<(SystemSpec, StepSpec, TileSet)>,
+    /// What stands in for the files that a saved pipeline no longer finds.
+    stand_ins: Vec<String>,
 }
 
 impl Job {
     pub fn new(mut spec: PipelineSpec, folder: &Path) -> Self {
         let base = spec.base.take().map_or_else(|| folder.to_owned(), |base| folder.join(base));
-        Self { spec, base, read: None }
+        Self { spec, base, read: None, stand_ins: Vec::new() }
     }
 
     /// The default pipeline for a formula or a structure file.
@@ -74,8 +78,10 @@ impl Job {
 
     /// A pipeline file as it stands. Reading it loads none of its `plugins`; all else does.
     pub fn read(path: &Path) -> Result<Self> {
-        let spec = PipelineSpec::from_yaml(&spinodal_formats::input::read_text(path)?, path)?;
-        Ok(Self::new(spec, path.parent().unwrap_or(Path::new(""))))
+        let mut spec = PipelineSpec::from_yaml(&spinodal_formats::input::read_text(path)?, path)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let stand_ins = moved::relocate(&mut spec, folder);
+        Ok(Self { stand_ins, ..Self::new(spec, folder) })
     }
 
     /// A pipeline file, changed by `recipe`.
@@ -90,6 +96,7 @@ impl Job {
             return Self::from_preset(preset, plan, context).map_err(|error| error.in_file(path));
         }
         let mut job = Self::read(path)?;
+        job.stand_ins.iter().for_each(|notice| context.notice(notice));
         job.spec.plugins.extend(context.registry.libraries.iter().cloned());
         let context = job.context(context)?;
         let space = system::request(&job.spec, &context.muted())?.space();
@@ -170,59 +177,6 @@ impl Job {
                 .map_err(|error| self.spec.locate(&format!("plugins.{index}"), error))?;
         }
         Ok(context)
-    }
-
-    /// Checks the whole pipeline, and computes nothing.
-    pub fn check(&self, context: &Context) -> Result<()> {
-        let Some(jobs) = lattices::split(self)? else {
-            return self.checked(&self.context(context)?).map(drop);
-        };
-        for job in jobs {
-            if !job.checked(&job.context(context)?)?.0.needs_parent() {
-                let error = Error::input(
-                    "finished results lie on one lattice, but several are named",
-                    "name that one",
-                );
-                return Err(self.spec.locate("system.lattice", error));
-            }
-        }
-        Ok(())
-    }
-
-    fn checked(&self, context: &Context) -> Result<(Pipeline, SystemRequest)> {
-        let pipeline = Pipeline::build(self.spec.clone(), &context.registry)?;
-        let request = system::request(&self.spec, context)?;
-        if pipeline.needs_parent() && request.space().is_none() {
-            return Err(self.spec.locate("steps", system::none_given()));
-        }
-        spread::check(context).map_err(|error| self.spec.locate("executor", error))?;
-        pipeline.check(&request, context)?;
-        Ok((pipeline, request))
-    }
-
-    /// Runs the pipeline. [`crate::output::save`] writes the files.
-    pub fn run(&mut self, context: &Context) -> Result<RunOutput> {
-        if let Some(jobs) = lattices::split(self)? {
-            self.check(context)?;
-            return lattices::run(self, jobs, context);
-        }
-        let context = &self.context(context)?;
-        let (pipeline, mut request) = self.checked(context)?;
-        if pipeline.needs_parent() && request.parent.is_none() {
-            request.parent =
-                Some(system::find_parent(&self.spec, &request, pipeline.provider(), context)?);
-        }
-        let pipeline =
-            pipeline.wrap_provider(|step, provider| spread::wrap(step, provider, context))?;
-        let still_valid = |(system, step, _): &(SystemSpec, StepSpec, TileSet)| {
-            *system == self.spec.system && self.spec.steps.first() == Some(step)
-        };
-        let mut output = match self.read.take().filter(still_valid) {
-            Some((_, _, tiles)) => pipeline.run_on(tiles, &request, context)?,
-            None => pipeline.run(&request, context)?,
-        };
-        output.result.typical_error = presets::typical_error(&self.spec, &output.result);
-        Ok(output)
     }
 }
 
