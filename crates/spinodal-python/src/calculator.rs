@@ -12,7 +12,7 @@ use spinodal::core::{
 use spinodal::crystal::{Species, Structure};
 use spinodal_nequix::{Model, Store};
 
-use crate::raise;
+use crate::errors::raise;
 use crate::session::Session;
 
 /// Symbols, the lattice vectors as rows, and fractional positions.

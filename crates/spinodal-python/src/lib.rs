@@ -2,6 +2,7 @@
 
 mod calculator;
 mod correction;
+mod errors;
 mod request;
 mod session;
 
@@ -9,36 +10,9 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use spinodal::core::{Error, ErrorKind};
 
-pyo3::create_exception!(
-    spinodal,
-    InputError,
-    PyValueError,
-    "A formula, file or setting is at fault."
-);
-pyo3::create_exception!(
-    spinodal,
-    WaitingError,
-    PyRuntimeError,
-    "Outside jobs have not finished; call again later."
-);
-
-fn raise(error: Error) -> PyErr {
-    match error.kind {
-        ErrorKind::Input => InputError::new_err(error.to_string()),
-        ErrorKind::Waiting => WaitingError::new_err(error.to_string()),
-        _ => PyRuntimeError::new_err(error.to_string()),
-    }
-}
-
-fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
-    let value =
-        serde_json::from_str(json).map_err(|cause| InputError::new_err(cause.to_string()))?;
-    spinodal::core::pipeline::read_settings(&value).map_err(raise)
-}
+use errors::{InputError, WaitingError, parse, raise};
 
 /// The command-line tool; returns its exit status.
 #[pyfunction]

@@ -51,7 +51,8 @@ pub fn execute(
     calculator: Option<(String, Py<PyAny>)>,
     correction: Option<Py<PyAny>>,
 ) -> PyResult<(String, String)> {
-    let (mut request, session): (Request, Arc<Session>) = (crate::parse(request)?, Arc::default());
+    let (mut request, session): (Request, Arc<Session>) =
+        (crate::errors::parse(request)?, Arc::default());
     let mut registry = Registry::linked();
     if let Some((name, function)) = calculator {
         let provider =
@@ -102,7 +103,7 @@ impl Request {
         let schema = Arc::new(|_: &mut schemars::SchemaGenerator| true.into());
         registry
             .add(PluginEntry { name, role, description, schema, construct: Arc::new(construct) })
-            .map_err(crate::raise)
+            .map_err(crate::errors::raise)
     }
 
     fn execute(self, mut context: Context) -> Result<(String, String)> {

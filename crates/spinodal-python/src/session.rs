@@ -69,7 +69,7 @@ impl Session {
             (Some(exception), _) => Err(exception),
             (None, outcome) => outcome
                 .ok_or_else(|| PyRuntimeError::new_err("the work ended without a result"))?
-                .map_err(crate::raise),
+                .map_err(crate::errors::raise),
         }
     }
 }

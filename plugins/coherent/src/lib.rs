@@ -23,7 +23,7 @@ use spinodal_core::{
 use given::Constants;
 use medium::Medium;
 use modulation::CoherencyTerm;
-use sources::Crystal;
+use sources::{Crystal, in_fit_of};
 
 spinodal_core::register!(
     Contribution,
@@ -142,11 +142,4 @@ impl Contribution for Coherent {
         context.cite(CITATION);
         Ok(vec![Arc::new(term)])
     }
-}
-
-/// Says which fit failed, and which setting has its degree.
-fn in_fit_of(quantity: &str, setting: &str, mut error: Error) -> Error {
-    error.message = format!("in the fit of {quantity}: {}", error.message);
-    error.remedy = format!("{} (`coherent.{setting}_degree`)", error.remedy);
-    error
 }

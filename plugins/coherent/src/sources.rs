@@ -13,7 +13,6 @@ use spinodal_crystal::mapping::{Mapper, Mapping, invariant_part, point_group};
 use spinodal_crystal::{Parent, Structure};
 
 use crate::field::Field;
-use crate::in_fit_of;
 
 /// Volumes within this share of each other were not relaxed.
 const SAME_VOLUME: f64 = 1e-6;
@@ -235,4 +234,11 @@ fn cube() -> Vec<Matrix3<f64>> {
         Matrix3::from_fn(|i, j| if (i + shift) % 3 == j { signs[i] } else { 0.0 })
     };
     (0..3).flat_map(|shift| signs.map(|signs| turn(shift, signs))).collect()
+}
+
+/// Says which fit failed, and which setting has its degree.
+pub fn in_fit_of(quantity: &str, setting: &str, mut error: Error) -> Error {
+    error.message = format!("in the fit of {quantity}: {}", error.message);
+    error.remedy = format!("{} (`coherent.{setting}_degree`)", error.remedy);
+    error
 }

@@ -9,7 +9,8 @@ use ureq::Agent;
 use ureq::tls::TlsConfig;
 
 use crate::model::MAX_FILE_SIZE;
-use crate::store::{Published, Store, file_name};
+use crate::published::Published;
+use crate::store::{Store, file_name};
 
 /// The folder of the published models, at a fixed commit.
 pub const AUTHORS_ADDRESS: &str = "https://github.com/atomicarchitects/nequix/raw/9c852a9c4cce69ae5e75bc5a2cf670be21ff8c28/models";

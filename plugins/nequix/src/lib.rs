@@ -12,10 +12,12 @@ mod graph;
 mod model;
 mod network;
 mod plugin;
+mod published;
 mod store;
 
 pub use download::AUTHORS_ADDRESS;
 pub use model::{Model, chosen_instructions};
 pub use plugin::Nequix;
+pub use published::{DEFAULT_MODEL, INSTALL_COMMAND, PUBLISHED, Published};
 pub use spinodal_equivariant::Instructions;
-pub use store::{DEFAULT_MODEL, INSTALL_COMMAND, PUBLISHED, Published, Store, is_installed};
+pub use store::{Store, is_installed};

@@ -6,7 +6,7 @@ use spinodal_crystal::Species;
 use crate::Instructions;
 use crate::calculator::Workspace;
 use crate::network::Network;
-use crate::store::{PUBLISHED, Published};
+use crate::published::{PUBLISHED, Published};
 
 /// Bytes; a hundred times the size of the published models.
 pub(crate) const MAX_FILE_SIZE: u64 = 300 << 20;

@@ -14,8 +14,9 @@ use spinodal_core::{Context, Error, Potential, Result, System, Tile, TileState};
 use spinodal_crystal::Structure;
 use spinodal_crystal::supercell::Hnf;
 
+use crate::phonons::{Curve, Phonons};
 use crate::sample::{Probe, parent_of};
-use crate::{Curve, Phonons, Vibrational};
+use crate::settings::Vibrational;
 
 /// Part of every cache key. Raise it when a change moves the spectra.
 const ALGORITHM: u32 = 1;

@@ -15,7 +15,7 @@ use spinodal_crystal::neighbours::NeighbourList;
 use spinodal_crystal::{Composition, CompositionSpace};
 use spinodal_linalg::LeastSquares;
 
-use crate::{Curve, Phonons};
+use crate::phonons::{Curve, Phonons};
 
 /// Pairs count out to this multiple of the shortest distance in their sublattice.
 const NEAR: f64 = 1.25;

@@ -3,119 +3,26 @@
 
 mod computed;
 mod excess;
+mod phonons;
 mod phonopy;
 mod sample;
+mod settings;
 mod summary;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use nalgebra::DVector;
-use schemars::JsonSchema;
-use serde::Deserialize;
-use spinodal_atomistic::phonons::DISPLACEMENT;
 use spinodal_core::{
     Context, EnergyProvider, EnergyTerm, Error, Method, Plugin, Potential, Result, Solver, Step,
-    StepSpec, System, SystemRequest, TileSet, list_some, register,
+    StepSpec, System, SystemRequest, TileSet, register,
 };
-use spinodal_crystal::{Composition, CompositionSpace};
 
 use crate::excess::ExcessModel;
-use crate::sample::Probe;
+use crate::phonons::REPORTED;
+pub use crate::settings::{AllWord, Imaginary, SampleSize, Vibrational};
 
 /// Cubics through so many temperatures give a free energy of mixing to about 1e-6 eV.
 const NODES: usize = 16;
-/// In K. They follow the nodes in every [`Curve`].
-const REPORTED: [f64; 2] = [300.0, 1000.0];
 const MOST_ATOMS: usize = 2000;
-
-/// A free energy in eV per site, at each temperature.
-type Curve = DVector<f64>;
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Vibrational {
-    /// The energy provider whose potential gives the phonons, such as `nequix` or
-    /// `{eam: {model: FILE}}`. By default it is the pipeline's own.
-    #[schemars(with = "Option<serde_json::Value>")]
-    pub energy: Option<StepSpec>,
-    /// Instead of a potential, a folder with phonopy's results: `ID/thermal_properties.yaml` or
-    /// `ID.yaml`, for the end members and for some or all of the other tiles.
-    pub phonopy: Option<PathBuf>,
-    /// How many tiles get phonons at each of the compositions with the smallest tiles, or `all`.
-    pub tiles: SampleSize,
-    /// The least number of atoms in a supercell.
-    pub supercell_atoms: usize,
-    /// How far each atom is displaced, in Å.
-    pub displacement: f64,
-    /// Whether an imaginary mode counts with the `magnitude` of its frequency, with a warning, or
-    /// makes the run `stop`.
-    pub imaginary: Imaginary,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "expected a whole number or `all`")]
-pub enum SampleSize {
-    PerComposition(usize),
-    All(AllWord),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum AllWord {
-    All,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Imaginary {
-    Magnitude,
-    Stop,
-}
-
-impl Imaginary {
-    /// `unstable` has names of crystals, each with a share of imaginary modes.
-    fn settle(
-        self,
-        mut unstable: Vec<(String, f64)>,
-        consequence: &str,
-        context: &Context,
-    ) -> Result<()> {
-        if unstable.is_empty() {
-            return Ok(());
-        }
-        unstable.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-        unstable.dedup_by(|a, b| a.0 == b.0);
-        unstable.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let listed: Vec<String> = unstable
-            .iter()
-            .map(|(name, share)| format!("{name} ({:.1}%)", 100.0 * share))
-            .collect();
-        let finding = format!("some phonons are imaginary, in {}", list_some(&listed, 8));
-        if self == Self::Stop {
-            return Err(Error::input(
-                finding,
-                "go on with `--set vibrational.imaginary=magnitude`",
-            ));
-        }
-        let limit = "An unstable crystal has no harmonic free energy, so the vibrational term is only an estimate";
-        context.warn("imaginary_modes", format!("{finding}; {consequence}. {limit}"));
-        Ok(())
-    }
-}
-
-impl Default for Vibrational {
-    fn default() -> Self {
-        Self {
-            energy: None,
-            phonopy: None,
-            tiles: SampleSize::PerComposition(9),
-            supercell_atoms: 24,
-            displacement: DISPLACEMENT,
-            imaginary: Imaginary::Magnitude,
-        }
-    }
-}
 
 register!(EnergyTerm, "vibrational", "Adds each tile's harmonic free energy", Vibrational);
 
@@ -243,21 +150,4 @@ fn nodes(solver: &Solver) -> Vec<f64> {
     (0..NODES)
         .map(|node| solver.floor * (solver.ceiling / solver.floor).powf(share(node)))
         .collect()
-}
-
-/// What is known of a system's vibrations, from either source.
-struct Phonons {
-    /// Empty if the excess is the whole free energy.
-    end_members: Vec<(Composition, Curve)>,
-    /// Each with its excess over the end members.
-    probes: Vec<(Probe, Curve)>,
-}
-
-impl Phonons {
-    /// The free energy of the mechanical mixture of the end members, at `length` temperatures.
-    fn mixture(&self, space: &CompositionSpace, x: &Composition, length: usize) -> Curve {
-        let parts =
-            self.end_members.iter().map(|(end, curve)| curve * space.end_member_weight(x, end));
-        parts.fold(Curve::zeros(length), |sum, part| sum + part)
-    }
 }

@@ -9,8 +9,9 @@ use spinodal_formats::input::COMPRESSED_ENDINGS;
 use spinodal_formats::phonopy::ThermalProperties;
 use walkdir::WalkDir;
 
+use crate::phonons::{Curve, Phonons, REPORTED};
 use crate::sample::Probe;
-use crate::{Curve, Imaginary, Phonons, REPORTED};
+use crate::settings::Imaginary;
 
 /// phonopy may also leave out the three translations, which are a smaller share than this.
 const FEW_MODES: f64 = 2e-3;

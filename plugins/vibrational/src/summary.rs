@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 use spinodal_core::{BOLTZMANN, Context, TileSet};
 
 use crate::excess::ExcessModel;
-use crate::{Curve, Phonons, REPORTED};
+use crate::phonons::{Curve, Phonons, REPORTED};
 
 /// At the temperatures [`REPORTED`].
 fn reported(curve: &Curve) -> &[f64] {

@@ -1,6 +1,7 @@
 //! `screen`: the default pipeline on many systems, and their ranking.
 
 mod entries;
+mod entry;
 mod list;
 mod resume;
 
@@ -13,7 +14,8 @@ use super::options::{EnergyArgs, Global};
 use super::terminal::{print, print_json, print_rows, say};
 use crate::output::{self, OutputFolder, RUN_FILES};
 use crate::{Job, Plan};
-use entries::{Entry, Selection};
+use entries::Selection;
+use entry::Entry;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,7 +1,7 @@
 //! The published parameters: X. W. Zhou, R. A. Johnson and H. N. G. Wadley, Phys. Rev. B 69, 144113
 //! (2004), doi:10.1103/PhysRevB.69.144113.
 
-use super::Metal;
+use super::metal::Metal;
 
 #[rustfmt::skip]
 pub(super) const METALS: [Metal; 16] = [

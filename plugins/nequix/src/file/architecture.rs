@@ -3,7 +3,7 @@ use spinodal_core::{Error, Result};
 use spinodal_crystal::Species;
 use spinodal_equivariant::MAX_DEGREE;
 
-use super::{damaged, foreign};
+use super::faults::{damaged, foreign};
 
 const MAX_CHANNELS: usize = 4096;
 const MAX_BASIS_SIZE: usize = 64;

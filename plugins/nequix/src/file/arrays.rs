@@ -1,6 +1,6 @@
 use spinodal_core::Result;
 
-use super::{damaged, truncated};
+use super::faults::{damaged, truncated};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 

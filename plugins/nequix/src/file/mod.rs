@@ -2,10 +2,12 @@
 
 mod architecture;
 mod arrays;
+mod faults;
 
 pub(crate) use architecture::Architecture;
 pub(crate) use arrays::Arrays;
-use spinodal_core::{Error, Result};
+use faults::{foreign, truncated};
+use spinodal_core::Result;
 
 /// The architecture of a model file, and a reader of its weights.
 pub(crate) fn open(bytes: &[u8]) -> Result<(Architecture, Arrays<'_>)> {
@@ -19,18 +21,4 @@ pub(crate) fn open(bytes: &[u8]) -> Result<(Architecture, Arrays<'_>)> {
         return Err(truncated());
     };
     Ok((Architecture::parse(&bytes[..end])?, Arrays::new(&bytes[end + 1..])))
-}
-
-const REMEDY: &str = "use an intact .nqx file; `spinodal model fetch` installs the published one";
-
-fn foreign(reason: impl std::fmt::Display) -> Error {
-    Error::input(format!("not a Nequix model file: {reason}"), REMEDY)
-}
-
-fn truncated() -> Error {
-    damaged("it is truncated")
-}
-
-fn damaged(reason: impl std::fmt::Display) -> Error {
-    Error::input(format!("the model file is damaged: {reason}"), REMEDY)
 }

@@ -4,8 +4,12 @@ use spinodal_equivariant::{
     couplings, padded,
 };
 
-use super::{GATE_GAIN, radial};
+use super::radial;
 use crate::file::{Architecture, Arrays};
+
+/// 1 / √⟨silu(z)²⟩ over a normal z, as e3nn estimates it from a million quantiles in float32.
+/// It scales the output of every gate; we fold it into the weights that follow.
+pub(super) const GATE_GAIN: f64 = 1.676_564_8;
 
 /// features ← gate(collect(Σ_neighbours R(r) mix(features) ⊗ Y(u)) + skip(features)).
 pub(crate) struct Layer {

@@ -3,16 +3,13 @@
 mod layer;
 mod radial;
 
+use layer::GATE_GAIN;
 pub(crate) use layer::Layer;
 use spinodal_core::{Error, Result};
 use spinodal_crystal::Species;
 use spinodal_equivariant::Instructions;
 
 use crate::file;
-
-/// 1 / √⟨silu(z)²⟩ over a normal z, as e3nn estimates it from a million quantiles in float32.
-/// It scales the output of every gate; we fold it into the weights that follow.
-const GATE_GAIN: f64 = 1.676_564_8;
 
 pub(crate) struct Network {
     pub species: Vec<Species>,

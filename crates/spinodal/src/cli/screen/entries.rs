@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use spinodal_core::pipeline::SystemSpec;
 use spinodal_core::{Context, Error, Result};
-use spinodal_crystal::{Formula, Species};
+use spinodal_crystal::Species;
 use spinodal_report::screening::{self, Outcome, Row};
 
+use super::entry::Entry;
 use super::list;
 use crate::cli::options::folder_name;
-use crate::system::spec_of;
 
 /// Stands for the pair in `--pattern`.
 const WILDCARD: char = '*';
@@ -34,39 +34,6 @@ pub struct Selection {
     /// The lattice of every formula that a list gives none [default: found for each]
     #[arg(long, value_name = "NAME")]
     lattice: Option<String>,
-}
-
-/// One system to run.
-pub struct Entry {
-    pub name: String,
-    pub system: SystemSpec,
-    /// The two elements that were put into the pattern.
-    pub pair: Option<[String; 2]>,
-    /// The list and the line that it comes from.
-    pub origin: Option<(PathBuf, usize)>,
-}
-
-impl Entry {
-    /// `text` is a formula, or a structure file that is looked for in `folder`.
-    pub fn new(text: &str, folder: &Path) -> Self {
-        let path = folder.join(text);
-        let system = match path.is_file() || spec_of(text).structure.is_some() {
-            true => SystemSpec { structure: Some(path), ..SystemSpec::default() },
-            false => spec_of(text),
-        };
-        Self { name: text.to_owned(), system, pair: None, origin: None }
-    }
-
-    pub fn locate(&self, error: Error) -> Error {
-        match &self.origin {
-            Some((list, line)) => error.at_line(list, *line),
-            None => error,
-        }
-    }
-
-    fn formula(&self) -> Option<Formula> {
-        self.system.formula.as_ref()?.parse().ok()
-    }
 }
 
 impl Selection {

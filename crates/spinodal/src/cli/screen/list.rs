@@ -5,7 +5,7 @@ use std::path::Path;
 use spinodal_core::{Error, Result};
 use spinodal_crystal::Formula;
 
-use super::entries::Entry;
+use super::entry::Entry;
 
 /// The headers by which the columns of the system, the lattice and the name are known.
 const HEADERS: [&[&str]; 3] =
