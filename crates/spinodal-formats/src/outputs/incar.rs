@@ -26,6 +26,31 @@ impl Incar {
         self.word(tag)?.replace(['D', 'd'], "e").parse().ok()
     }
 
+    /// Whether a logical tag is given as true.
+    pub fn is_on(&self, tag: &str) -> bool {
+        self.word(tag).is_some_and(|word| word.trim_start_matches('.').starts_with(['T', 't']))
+    }
+
+    /// What a relaxation with this `ISIF` does not let move, with the tag that says so.
+    pub fn held(&self) -> Option<String> {
+        let mode = self.number("ISIF").unwrap_or(2.0) as i64;
+        let axes = self.0.get("LATTICE_CONSTRAINTS").into_iter().flat_map(|v| v.split_whitespace());
+        let mut axes = axes.take(3).map(|word| word.trim_start_matches('.'));
+        let held = match mode {
+            3 if axes.any(|word| word.starts_with(['F', 'f'])) => {
+                return Some("some axes, by LATTICE_CONSTRAINTS".into());
+            }
+            3 => return None,
+            4 => "the volume",
+            5 => "the atoms and the volume",
+            6 => "the atoms",
+            7 => "the atoms and the shape",
+            8 => "the shape",
+            _ => "the cell",
+        };
+        Some(format!("{held}, by ISIF = {mode}"))
+    }
+
     /// Whether the run relaxes anything: `None` for dynamics and finite differences.
     pub fn relaxes(&self) -> Option<bool> {
         let steps = self.number("NSW").unwrap_or(0.0);

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use spinodal_core::Result;
 
+use super::output::unusable;
 use super::text::{Lines, after, number_after, numbers};
 use super::vasp::{Scf, ediffg, not_a_relaxation};
-use super::{Convergence, Fingerprint, Incar, Output, OutputFormat, unusable};
+use super::{Convergence, Fingerprint, Incar, Output, OutputFormat};
 
 pub fn is_heading(line: &str) -> bool {
     line.split_whitespace().take(3).eq(["N", "E", "dE"])

@@ -5,11 +5,15 @@ use std::io::BufRead;
 use spinodal_core::Result;
 
 use super::text::{Lines, MOST_ATOMS, after, fractional, number_after, numbers, vector};
-use super::vasp::{Geometry, Run, Step, is_wanted};
+use super::vasp::{Geometry, KILOBAR, Run, Step, is_wanted};
 use super::{Output, OutputFormat};
 
 /// More kinds of atoms than this mean a damaged file.
 const MOST_TITLES: usize = 1000;
+
+/// The last words of VASP 6 after any error.
+pub const REFUSAL: &str = "I REFUSE TO CONTINUE";
+const MOST_K_POINTS: f64 = 1e6;
 
 pub fn is_banner(line: &str) -> bool {
     line.strip_prefix("vasp.").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
@@ -68,11 +72,16 @@ impl Reader {
         } else if self.awaits_energy && line.contains("energy(sigma->0)") {
             self.step.energy = number_after(line, "energy(sigma->0)");
             self.awaits_energy = false;
+            // Under pressure it is the enthalpy that must stop falling, as in vasprun.xml.
+            let pressure = self.run.settings.number("PSTRESS").unwrap_or(0.0) * KILOBAR;
+            self.step.free_energy += pressure * self.step.geometry.cell.determinant().abs();
             self.run.push(self.step.clone());
         } else if starts("reached required accuracy") {
             self.run.claims_minimum = Some(true);
         } else if starts("General timing and accounting") {
             self.run.is_finished = true;
+        } else if starts("|") && line.contains(REFUSAL) || starts("ZBRENT: fatal error") {
+            self.run.has_refused = true;
         } else {
             self.take_preamble(line, lines)?;
         }
@@ -105,6 +114,14 @@ impl Reader {
                 self.run.initial = Geometry { cell: self.step.geometry.cell, fractional };
                 self.step.geometry = self.run.initial.clone();
             }
+        } else if line.starts_with("generate k-points for") {
+            self.run.k_points.get_or_insert(vector(after(line, ":"), 0).product());
+        } else if line.contains("irreducible k-points:") && self.run.k_points.is_none() {
+            // Below two lines of headings, each point has its multiplicity in the mesh.
+            let count = number_after(line, "Found").clamp(0.0, MOST_K_POINTS) as usize;
+            let rows = lines.rows(count + 2)?.unwrap_or_default();
+            let weights = rows.iter().skip(2).filter_map(|row| numbers(row).get(3).copied());
+            self.run.k_points = Some(weights.sum::<f64>().max(count as f64));
         } else if line.starts_with("U (eV)") {
             self.assign(after(line, "species"));
         } else if line.starts_with(|c: char| c.is_ascii_uppercase()) {

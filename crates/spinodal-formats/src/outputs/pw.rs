@@ -1,13 +1,16 @@
 //! What Quantum ESPRESSO's pw.x prints.
 
+use std::collections::BTreeMap;
 use std::io::BufRead;
 
 use nalgebra::{Matrix3, Vector3};
 use spinodal_core::Result;
 use spinodal_crystal::{Species, Structure};
 
+use super::output::unusable;
+use super::pw_conditions::Conditions;
 use super::text::{Lines, MOST_ATOMS, after, fractional, number_after, squeezed, vector};
-use super::{Convergence, Fingerprint, Output, OutputFormat, unusable};
+use super::{Convergence, Fingerprint, Output, OutputFormat};
 
 /// CODATA 2018, in eV and Å.
 const RYDBERG: f64 = 13.605_693_122_994;
@@ -29,7 +32,12 @@ pub fn read(mut lines: Lines<'_, impl BufRead>) -> Result<Output> {
                 reader.take_preamble(line, &mut lines)?;
             }
             reader.take_geometry(line, &mut lines)?;
+            if !reader.claims_minimum {
+                reader.conditions.take_step(line, &mut lines)?;
+            }
             reader.take_progress(line);
+        } else if !reader.has_started {
+            reader.conditions.take_preamble(line);
         }
     }
     reader.into_output()
@@ -48,6 +56,8 @@ struct Reader {
     /// The kind of each atom by the table of forces, for output that has no positions.
     kinds_of_atoms: Vec<usize>,
     fingerprint: Fingerprint,
+    /// The U in eV of the elements that have one.
+    hubbard: BTreeMap<Species, f64>,
     cell: Matrix3<f64>,
     current: Option<Structure>,
     initial: Option<Structure>,
@@ -61,6 +71,9 @@ struct Reader {
     is_in_scf: bool,
     moves_ions: bool,
     claims_minimum: bool,
+    /// BFGS reset its history twice in a row. Some versions then claim a minimum.
+    has_stalled: bool,
+    conditions: Conditions,
     complaint: Option<String>,
     is_finished: bool,
 }
@@ -105,10 +118,26 @@ impl Reader {
             let indices = squeezed(after(below.as_ref().map_or(line, |rows| &rows[0]), "("));
             let indices = indices.trim_end_matches([')', ' ']).trim_end_matches(" 0");
             self.fingerprint.set("the indices of the functional", indices);
+        } else if starts("atomic species") && line.split_whitespace().nth(3) == Some("U") {
+            // Up to version 7.0, a row for each kind that has a U.
+            let mut row = String::new();
+            while lines.next_into(&mut row)? && !row.trim().is_empty() {
+                self.take_hubbard(&row, vector(&row, 0).z, lines);
+            }
+        } else if starts("U(") {
+            self.take_hubbard(after(line, "("), value(), lines);
         } else {
+            self.conditions.take_preamble(line);
             self.take_setting(line);
         }
         Ok(())
+    }
+
+    /// As for VASP, the U in eV counts as part of an element's pseudopotential.
+    fn take_hubbard(&mut self, label: &str, u: f64, lines: &Lines<'_, impl BufRead>) {
+        if let Some(element) = element_of(label, lines).ok().filter(|_| u.is_normal()) {
+            self.hubbard.insert(element, u);
+        }
     }
 
     fn take_setting(&mut self, line: &str) {
@@ -141,6 +170,7 @@ impl Reader {
             _ => Some(alat),
         };
         if line.starts_with("CELL_PARAMETERS") && self.has_started {
+            self.conditions.moves_cell = true;
             if let Some(cell) = lines.cell(|row| row)? {
                 self.cell = cell * unit().unwrap_or(f64::NAN);
             }
@@ -193,9 +223,18 @@ impl Reader {
             (self.moves_ions, self.claims_minimum) = (true, true);
         } else if starts("(criteria") {
             self.force_threshold = Some(number_after(line, "force"));
+            self.conditions.take_criteria(line);
+        } else if starts("Final enthalpy") || starts("enthalpy") && line.contains("new") {
+            if let Some((energy, volume, _)) = self.last {
+                self.conditions.take_enthalpy(number_after(line, "=") * RYDBERG, energy, volume);
+            }
+        } else if starts("history already reset") {
+            self.has_stalled = true;
         } else if starts("lsda relaxation") {
             // pw.x checks a result without magnetisation by relaxing once more.
             self.claims_minimum = false;
+        } else if starts("Band Structure Calculation") {
+            self.complaint = Some("it ran at a fixed density, as for bands".into());
         } else if starts("JOB DONE") {
             self.is_finished = true;
         } else if [
@@ -220,6 +259,11 @@ impl Reader {
             return Err(unusable(format!("it holds no converged total energy{cause}")));
         };
         self.fingerprint.set("code", "pw.x");
+        self.conditions.record(self.moves_ions, volume, &mut self.fingerprint);
+        for (element, u) in &self.hubbard {
+            *self.fingerprint.pseudopotentials.entry(*element).or_default() +=
+                &format!(", U = {u:.1} eV");
+        }
         Ok(Output {
             format: OutputFormat::Pw,
             energy,
@@ -236,7 +280,12 @@ impl Reader {
     }
 
     fn stopped_early(&self) -> Convergence {
-        self.complaint.clone().map_or_else(Convergence::cut_short, Convergence::Missed)
+        match &self.complaint {
+            Some(complaint) => Convergence::Missed(complaint.clone()),
+            None if self.has_stalled && self.is_finished => stalled(),
+            None if self.is_finished => Convergence::Missed("pw.x ended without converging".into()),
+            None => Convergence::cut_short(),
+        }
     }
 
     fn judge_electrons(&self) -> Convergence {
@@ -255,6 +304,9 @@ impl Reader {
         }
         if !(self.claims_minimum && self.is_finished) {
             return self.stopped_early();
+        }
+        if self.has_stalled && self.conditions.excess_stress().is_some() {
+            return stalled();
         }
         // The threshold holds for each of the 3N components, and the total is their norm.
         let (force, threshold) = (self.total_force, self.force_threshold.unwrap_or(f64::INFINITY));
@@ -283,6 +335,10 @@ impl Reader {
             .collect();
         Structure { cell: self.cell, species, fractional: Vec::new() }.counts()
     }
+}
+
+fn stalled() -> Convergence {
+    Convergence::Missed("BFGS gave up, after resetting its history twice".into())
 }
 
 /// The element that a label such as `Fe2`, `O_a` or `SI` starts with.

@@ -6,28 +6,28 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::Value;
-use spinodal_core::{Context, ErrorKind};
+use spinodal_core::{Context, ErrorKind, Result};
 use spinodal_testing::{assert_close, shared};
 
 use super::*;
 
-const RELAXED_OUTCAR: &str = "vasp/pmg__outputs_OUTCAR.etest3.gz";
-const RELAXED_VASPRUN: &str = "vasp/pmg__outputs_vasprun.etest3.xml.gz";
-const RELAXED_PW: &str = "qe/aqe__relax_success_aiida.out";
+pub(super) const RELAXED_OUTCAR: &str = "vasp/pmg__outputs_OUTCAR.etest3.gz";
+pub(super) const RELAXED_VASPRUN: &str = "vasp/pmg__outputs_vasprun.etest3.xml.gz";
+pub(super) const RELAXED_PW: &str = "qe/aqe__relax_success_aiida.out";
 
-fn text_of(file: &str) -> Option<String> {
+pub(super) fn text_of(file: &str) -> Option<String> {
     let mut text = String::new();
     let path = shared(&format!("files/{file}"))?;
     crate::input::open(&path).unwrap().read_to_string(&mut text).unwrap();
     Some(text)
 }
 
-fn parsed(text: &str) -> Result<Output> {
+pub(super) fn parsed(text: &str) -> Result<Output> {
     parse(text.as_bytes(), Path::new("/nowhere/output"))
 }
 
 /// Reads `file` with every `old` replaced.
-fn edited(file: &str, old: &str, new: &str) -> Option<Result<Output>> {
+pub(super) fn edited(file: &str, old: &str, new: &str) -> Option<Result<Output>> {
     let text = text_of(file)?;
     assert!(text.contains(old), "{file} lacks {old}");
     Some(parsed(&text.replace(old, new)))

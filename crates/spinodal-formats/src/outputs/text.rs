@@ -6,7 +6,7 @@ use std::path::Path;
 use nalgebra::{Matrix3, Vector3};
 use spinodal_core::{Error, Result};
 
-use super::unusable;
+use super::output::unusable;
 
 /// Far above what DFT can do; it bounds what a damaged file can make us allocate.
 pub const MOST_ATOMS: usize = 100_000;

@@ -4,19 +4,25 @@ use nalgebra::{Matrix3, Vector3};
 use spinodal_core::{GPA_PER_EV_PER_CUBIC_ANGSTROM, Result};
 use spinodal_crystal::{Species, Structure};
 
+use super::output::unusable;
 use super::text::{MOST_ATOMS, numbers, squeezed};
-use super::{Convergence, Fingerprint, Incar, Output, OutputFormat, unusable};
+use super::{Convergence, Fingerprint, Incar, Output, OutputFormat};
 
 pub const KILOBAR: f64 = 0.1 / GPA_PER_EV_PER_CUBIC_ANGSTROM;
 /// The OUTCAR prints thresholds with one digit, so the true one is up to this much larger.
 const ROUNDING: f64 = 1.5;
 /// VASP's line search applies EDIFFG to the drop that it expects next, which is below the last one.
 const LINE_SEARCH: f64 = 10.0;
+/// Where VASP says that it has converged, real runs show a last drop of over 100 times EDIFFG.
+const CLAIMED_LINE_SEARCH: f64 = 200.0;
+/// In eV per atom. A run that stops by itself after so small a drop is at its minimum.
+const NEGLIGIBLE_DROP: f64 = 1e-4;
 /// The last digit of the energies in vasprun.xml, in eV.
 const ENERGY_DIGIT: f64 = 1e-8;
 
 /// Tags that steer the loops.
-const CONTROLS: [&str; 7] = ["NELM", "EDIFF", "EDIFFG", "NSW", "IBRION", "ISIF", "LDAUU"];
+const CONTROLS: [&str; 9] =
+    ["ICHARG", "NELM", "EDIFF", "EDIFFG", "NSW", "IBRION", "ISIF", "LDAUU", "LATTICE_CONSTRAINTS"];
 /// Tags that change the energy.
 #[rustfmt::skip]
 const DECISIVE: [&str; 14] = [
@@ -97,6 +103,10 @@ pub struct Run {
     /// Whether VASP said that it reached the required accuracy, in a format that would say so.
     pub claims_minimum: Option<bool>,
     pub is_finished: bool,
+    /// Whether VASP stopped with an error message.
+    pub has_refused: bool,
+    /// In the whole zone.
+    pub k_points: Option<f64>,
     last: Option<Step>,
     steps: usize,
     last_drop: f64,
@@ -130,7 +140,15 @@ impl Run {
         let structure = build(step.geometry.clone())
             .ok_or_else(|| unusable("its last step does not give every atom's position"))?;
         let (electronic, ionic) = match (self.is_finished, self.settings.relaxes()) {
+            _ if self.settings.number("ICHARG").is_some_and(|mode| mode >= 10.0) => {
+                let reason = "it ran at a fixed density (ICHARG of 10 or more), as for bands";
+                (Convergence::Missed(reason.into()), Convergence::NotRun)
+            }
             (true, _) => (step.scf.judge(&self.settings), self.judge_ions(step)),
+            _ if self.has_refused => {
+                let refusal = Convergence::Missed("VASP stopped with an error; see its end".into());
+                (step.scf.judge(&self.settings), refusal)
+            }
             (false, Some(false)) => (Convergence::cut_short(), Convergence::NotRun),
             (false, _) => (step.scf.judge(&self.settings), Convergence::cut_short()),
         };
@@ -145,7 +163,7 @@ impl Run {
             electronic,
             ionic,
             assumption: None,
-            fingerprint: self.fingerprint(&elements),
+            fingerprint: self.fingerprint(&elements, step),
         })
     }
 
@@ -158,11 +176,15 @@ impl Run {
         let (threshold, steps) = (ediffg(&self.settings), self.steps);
         let has_steps_left = (steps as f64) < self.settings.number("NSW").unwrap_or(0.0);
         let stopped_itself = self.claims_minimum.unwrap_or(has_steps_left);
-        let (what, residual, slack) = match threshold < 0.0 {
-            true => ("a force in eV/Å", self.largest_force(step), ROUNDING),
-            false => ("the last change in eV", self.last_drop.abs(), LINE_SEARCH),
+        let negligible = NEGLIGIBLE_DROP * self.atoms() as f64;
+        let slack = if self.claims_minimum.is_some() { CLAIMED_LINE_SEARCH } else { LINE_SEARCH };
+        let (what, residual, lenient) = match threshold < 0.0 {
+            true => ("a force in eV/Å", self.largest_force(step), -threshold * ROUNDING),
+            false => {
+                ("the last change in eV", self.last_drop.abs(), negligible.max(threshold * slack))
+            }
         };
-        let allowed = threshold.abs() * if stopped_itself { slack } else { 1.0 };
+        let allowed = if stopped_itself { lenient } else { threshold.abs() };
         if residual > allowed || residual.is_nan() {
             return Convergence::Missed(format!(
                 "after {steps} ionic steps {what} is {residual:.1e}, above EDIFFG = {threshold:.1e}"
@@ -181,7 +203,9 @@ impl Run {
             let ends = self.initial.fractional.get(atom).zip(step.geometry.fractional.get(atom));
             self.steps > 1 && ends.is_some_and(|(first, last)| (first - last).amax() < 1e-5)
         };
-        let free = step.forces.iter().enumerate().filter(|(atom, _)| !is_held(*atom));
+        let moves_atoms = !matches!(self.settings.number("ISIF"), Some(5.0..=7.0));
+        let free =
+            step.forces.iter().enumerate().filter(|(atom, _)| moves_atoms && !is_held(*atom));
         let mut residuals: Vec<f64> = free.map(|(_, force)| force.norm()).collect();
         if let (Some(3.0), [x, y, z]) = (self.settings.number("ISIF"), step.stress.as_slice()) {
             let target = Matrix3::identity() * self.settings.number("PSTRESS").unwrap_or(0.0);
@@ -192,7 +216,7 @@ impl Run {
         residuals.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
     }
 
-    fn fingerprint(&self, elements: &[Species]) -> Fingerprint {
+    fn fingerprint(&self, elements: &[Species], last: &Step) -> Fingerprint {
         let mut fingerprint = Fingerprint::default();
         fingerprint.set("code", "VASP");
         for tag in DECISIVE {
@@ -207,6 +231,16 @@ impl Run {
                 (_, _, word) => word,
             };
             fingerprint.set(tag, value);
+        }
+        if let Some(kilobars) = self.settings.number("PSTRESS") {
+            fingerprint.set_pressure(kilobars * KILOBAR);
+        }
+        let is_told = self.settings.relaxes() == Some(true) && self.settings.word("ISIF").is_some();
+        if let Some(held) = self.settings.held().filter(|_| is_told) {
+            fingerprint.set_held(&held);
+        }
+        if let Some(points) = self.k_points {
+            fingerprint.set_k_points(points, last.geometry.cell.determinant().abs());
         }
         let hubbard = self.settings.0.get("LDAUU").map_or_else(Vec::new, |values| numbers(values));
         for (kind, (&element, (title, _))) in elements.iter().zip(&self.kinds).enumerate() {

@@ -7,14 +7,15 @@ use nalgebra::{Matrix3, Vector3};
 use quick_xml::events::{BytesStart, Event};
 use spinodal_core::{Error, Result};
 
+use super::output::unusable;
 use super::text::{MOST_ATOMS, vector};
 use super::vasp::{Geometry, KILOBAR, Run, Step, is_wanted};
-use super::{Output, OutputFormat, unusable};
+use super::{Output, OutputFormat};
 
 const DEEPEST: usize = 32;
 const LONGEST_VALUE: usize = 1000;
 /// The bulk of a large file, of which we need nothing.
-const SKIPPED: [&str; 6] = ["eigenvalues", "dos", "projected", "kpoints", "dynmat", "time"];
+const SKIPPED: [&str; 5] = ["eigenvalues", "dos", "projected", "dynmat", "time"];
 
 pub fn read(text: impl BufRead, path: &Path) -> Result<Output> {
     let mut xml = quick_xml::Reader::from_reader(text);
@@ -90,6 +91,10 @@ impl Reader {
             ("i" | "v", _) if self.is_inside("parameters") || self.is_inside("incar") => {
                 self.assign(&name, value);
             }
+            ("v", "divisions") => {
+                self.run.k_points.get_or_insert(vector(&value, 0).product());
+            }
+            ("v", _) if self.is_inside("kpoints") => {}
             ("v", _) if self.rows.len() <= MOST_ATOMS => self.rows.push(vector(&value, 0)),
             ("c", _) if self.cells.len() < 8 => self.cells.push(value),
             ("rc", _) if self.is_inside("atomtypes") => self.add_kind()?,
