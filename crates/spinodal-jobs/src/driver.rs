@@ -1,76 +1,28 @@
 //! Takes a batch of jobs to their end, under any executor.
 
-use std::collections::BTreeMap;
-use std::fs::{File, TryLockError};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use spinodal_core::files::write_whole;
 use spinodal_core::{Context, Error, ErrorKind, MissingTiles, Progress, Result};
 
-use crate::folder::{Attempt, JOBS, LOCK, Launch, folder_name, open_lock, quoted};
+use crate::folder::{Attempt, Launch, folder_name, quoted};
 use crate::local::Pool;
+use crate::lock::StudyLock;
+use crate::queue::{Activity, Queue, is_hopeless};
 use crate::signals::Watch;
-use crate::slurm::{Activity, Queue, array_limit};
-use crate::{ExecutorSettings, Input, Job, Local, Slurm};
+use crate::slurm::{Refusal, array_limit};
+use crate::{Batch, ExecutorSettings, Local, Outcome, Review, Slurm, Unfinished};
 
 const TICK: Duration = Duration::from_millis(20);
 /// The pause between two looks at jobs that are not our children doubles from this.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_LOCAL_PAUSE: Duration = Duration::from_secs(2);
-/// How long `squeue` may fail, as while the controller restarts.
+/// How long `squeue` or `sbatch` may fail, as while the controller restarts.
 const OUTAGE: Duration = Duration::from_secs(1800);
-/// Enough for the `sbatch` of a killed driver to end.
-const LOCK_PATIENCE: Duration = Duration::from_secs(10);
-
-/// Jobs that one command computes with the same settings.
-#[derive(Debug, Clone, Default)]
-pub struct Batch {
-    /// The plugin, which names the study's folder.
-    pub kind: String,
-    /// Differs whenever equal inputs would give another result.
-    pub key: String,
-    /// Files in the study's folder, one level above the jobs.
-    pub shared: Vec<Input>,
-    pub jobs: Vec<Job>,
-    /// Lines of `sh` to run in each folder.
-    pub command: String,
-    /// The file in which the command leaves its result.
-    pub output: String,
-    /// How often a job may be restarted or repeated.
-    pub restarts: usize,
-    /// Whether the command goes on where it was stopped, so that a repeat helps after a time limit.
-    pub resumes: bool,
-    /// How many jobs run at once on this machine, unless the user says.
-    pub processes: usize,
-    /// After a run has stopped at failed jobs, the next one tries them again.
-    pub missing: MissingTiles,
-}
-
-/// What a provider makes of the files of an attempt.
-#[derive(Debug)]
-pub enum Review<T> {
-    Done(T),
-    Unfinished(Unfinished),
-}
-
-#[derive(Debug, Default)]
-pub struct Unfinished {
-    pub reason: String,
-    /// Whether the output shows that the program has ended.
-    pub has_ended: bool,
-    /// The inputs with which to go on, if the attempt got anywhere.
-    pub next: Option<Vec<Input>>,
-}
-
-/// How a job ended.
-#[derive(Debug, Clone)]
-pub struct Outcome<T> {
-    /// That of its last attempt.
-    pub folder: PathBuf,
-    /// The result, or why there is none.
-    pub result: Result<T, String>,
-}
+/// Slurm may give a new task a reason that its next pass over the queue takes back.
+const BLOCKED_PATIENCE: Duration = Duration::from_secs(5);
 
 /// Is given a job's place in the batch, the folder and the number of its attempt, and whether
 /// another attempt is allowed.
@@ -85,7 +37,7 @@ impl Batch {
         context: &Context,
     ) -> Result<Vec<Outcome<T>>> {
         let watch = Watch::begin();
-        let study = context.out.join(JOBS).join(folder_name(&self.kind, &self.key, &self.shared));
+        let study = self.study(context);
         let lock = StudyLock::take(&study, &watch, context)?;
         for input in self.shared.iter().filter(|input| !study.join(&input.name).exists()) {
             write_whole(&study.join(&input.name), &input.contents)?;
@@ -114,6 +66,7 @@ impl Batch {
             pool: Pool::default(),
             progress,
             array_limit: None,
+            trouble: Trouble::default(),
         };
         let driven = driver.drive(&watch);
         for place in driver.pool.stop() {
@@ -122,35 +75,6 @@ impl Batch {
         driven?;
         let outcomes = driver.outcomes()?;
         Ok(slot_of_job.into_iter().map(|slot| outcomes[slot].clone()).collect())
-    }
-}
-
-/// Keeps two drivers from launching the same jobs.
-struct StudyLock(File);
-
-impl StudyLock {
-    fn take(study: &Path, watch: &Watch, context: &Context) -> Result<Self> {
-        std::fs::create_dir_all(study).map_err(|cause| Error::writing(study, &cause))?;
-        let (file, since) = (open_lock(&study.join(LOCK))?, Instant::now());
-        // Some cluster file systems have no locks; that is no reason to refuse them.
-        while let Err(TryLockError::WouldBlock) = file.try_lock() {
-            watch.check(context)?;
-            if since.elapsed() > LOCK_PATIENCE {
-                let remedy = "let it finish or stop it, and run the same command again";
-                return Err(
-                    Error::waiting("another run is working on these jobs", remedy).in_file(study)
-                );
-            }
-            std::thread::sleep(TICK);
-        }
-        Ok(Self(file))
-    }
-}
-
-impl Drop for StudyLock {
-    /// Closing would not be enough if another thread has just forked.
-    fn drop(&mut self) {
-        let _ = self.0.unlock();
     }
 }
 
@@ -179,6 +103,20 @@ struct Driver<'a, T> {
     pool: Pool,
     progress: Box<dyn Progress>,
     array_limit: Option<usize>,
+    trouble: Trouble,
+}
+
+/// What keeps Slurm from getting on.
+#[derive(Default)]
+struct Trouble {
+    /// Since when `sbatch` has failed for a cause that passes.
+    refused_since: Option<Instant>,
+    /// No task is submitted before the next look at the queue.
+    must_look: bool,
+    /// Why our tasks wait, as of the last look.
+    reasons: BTreeSet<String>,
+    /// Since when every task that is out has had a reason that does not pass.
+    blocked_since: Option<Instant>,
 }
 
 impl<T: Clone> Driver<'_, T> {
@@ -190,7 +128,12 @@ impl<T: Clone> Driver<'_, T> {
             }
             ExecutorSettings::Manual(_) => (false, Duration::ZERO, None),
         };
-        self.look_around()?;
+        match self.look_around() {
+            Err(error) if waits && Refusal::of(&error) == Refusal::Busy => {
+                self.context.observer.notice(&format!("{}; trying again", error.message));
+            }
+            outcome => outcome?,
+        }
         let (mut pause, mut looked, mut answered) = (FIRST_PAUSE, Instant::now(), Instant::now());
         loop {
             watch.check(self.context).map_err(|error| self.with_queue_note(error))?;
@@ -202,6 +145,10 @@ impl<T: Clone> Driver<'_, T> {
             if self.slots.iter().all(|slot| matches!(slot.stage, Stage::Settled(_))) {
                 return Ok(());
             }
+            let blocked = self.trouble.blocked_since;
+            if blocked.is_some_and(|since| !waits || since.elapsed() > BLOCKED_PATIENCE) {
+                return Err(self.blocked());
+            }
             if !waits {
                 return Err(self.waiting());
             }
@@ -210,6 +157,8 @@ impl<T: Clone> Driver<'_, T> {
                 self.slots[place].attempt.set_launch(launch)?;
                 self.settle(place)?;
             }
+            // A second look must bear out that the tasks are blocked.
+            let longest_pause = blocked.map_or(longest_pause, |_| LONGEST_LOCAL_PAUSE);
             if looked.elapsed() >= pause.min(longest_pause) {
                 match self.look_around() {
                     Ok(()) => answered = Instant::now(),
@@ -243,13 +192,29 @@ impl<T: Clone> Driver<'_, T> {
         let mut places = self.out();
         places.retain(|&place| !self.pool.holds(place));
         let queue = Queue::of(places.iter().map(|&place| &self.slots[place].attempt))?;
+        let (mut reasons, mut blocked) = (BTreeSet::new(), 0);
         for place in places {
             let attempt = &mut self.slots[place].attempt;
-            if let Activity::Idle(news) = queue.activity(attempt) {
-                news.map_or(Ok(()), |launch| attempt.set_launch(launch))?;
-                self.settle(place)?;
+            attempt.catch_up()?;
+            match queue.activity(attempt) {
+                Activity::Idle(news) => {
+                    news.map_or(Ok(()), |launch| attempt.set_launch(launch))?;
+                    self.settle(place)?;
+                }
+                Activity::Queued => {
+                    let reason = queue.reason(attempt);
+                    blocked += usize::from(reason.is_some_and(is_hopeless));
+                    reasons.extend(reason.map(str::to_owned));
+                }
+                Activity::Running => {}
             }
         }
+        for reason in reasons.difference(&self.trouble.reasons) {
+            self.context.observer.notice(&format!("Slurm holds tasks back: {reason}"));
+        }
+        let since = self.trouble.blocked_since.unwrap_or_else(Instant::now);
+        self.trouble.blocked_since = (blocked > 0 && blocked == self.out().len()).then_some(since);
+        (self.trouble.reasons, self.trouble.must_look) = (reasons, false);
         Ok(())
     }
 
@@ -285,8 +250,8 @@ impl<T: Clone> Driver<'_, T> {
         let is_free = *launch == Some(Launch::Interrupted);
         let repeats = attempt.record.repeats + usize::from(!is_free);
         let is_allowed = is_free || repeats <= batch.restarts;
-        let may_help =
-            if *launch == Some(Launch::TimedOut) { batch.resumes } else { attempt.was_killed() };
+        let is_late = matches!(launch, Some(Launch::TimedOut | Launch::Forgotten));
+        let may_help = if is_late { batch.resumes } else { attempt.was_killed() };
         let may_be_mended = attempt.record.is_reported && batch.missing == MissingTiles::Stop;
         let reason = attempt.explain(&reason);
         match next {
@@ -323,22 +288,57 @@ impl<T: Clone> Driver<'_, T> {
 
     fn submit(&mut self, slurm: &Slurm) -> Result<()> {
         let ready = self.launchable(slurm.max_queued.get());
-        if ready.is_empty() {
+        if ready.is_empty() || self.trouble.must_look {
             return Ok(());
         }
         for places in ready.chunks(*self.array_limit.get_or_insert_with(array_limit)) {
+            let has_others = !self.out().is_empty();
             let slots = self.slots.iter_mut().enumerate();
             let mut attempts = Vec::new();
             for (_, slot) in slots.filter(|(place, _)| places.binary_search(place).is_ok()) {
                 slot.stage = Stage::Out;
                 attempts.push(&mut slot.attempt);
             }
-            let id = slurm.submit(&self.study, &mut attempts, &self.lock.0)?;
-            self.context
-                .observer
-                .notice(&format!("submitted Slurm job {id}, an array of {}", places.len()));
+            let said = match slurm.submit(&self.study, &mut attempts, &self.lock.0) {
+                Ok(id) => format!("submitted Slurm job {id}, an array of {}", places.len()),
+                Err(error) => return self.bear(error, has_others),
+            };
+            self.trouble.refused_since = None;
+            self.context.observer.notice(&said);
         }
         Ok(())
+    }
+
+    /// Lets a failure of `sbatch` pass if its cause will. The controller may have taken the array
+    /// all the same, so its jobs stay out until the queue tells.
+    fn bear(&mut self, mut error: Error, has_others: bool) -> Result<()> {
+        let is_first = self.trouble.refused_since.is_none();
+        let since = *self.trouble.refused_since.get_or_insert_with(Instant::now);
+        match Refusal::of(&error) {
+            Refusal::Busy if since.elapsed() < OUTAGE => {}
+            Refusal::Busy => return Err(error),
+            Refusal::Full if has_others => {}
+            Refusal::Full | Refusal::Lasting => {
+                error.kind = ErrorKind::Input;
+                return Err(error);
+            }
+        }
+        if is_first {
+            self.context.observer.notice(&format!("{}; trying again later", error.message));
+        }
+        self.trouble.must_look = true;
+        Ok(())
+    }
+
+    fn blocked(&self) -> Error {
+        let reasons = Vec::from_iter(self.trouble.reasons.iter().cloned()).join(", ");
+        let message = format!(
+            "Slurm cannot start any of the {} tasks in its queue: {reasons}",
+            self.out().len()
+        );
+        let remedy = "change them with `scontrol update`, or `scancel` them and mend \
+                      `executor.slurm`; then run the same command again";
+        Error::waiting(message, remedy)
     }
 
     fn with_queue_note(&self, mut error: Error) -> Error {
@@ -385,15 +385,4 @@ impl<T: Clone> Driver<'_, T> {
 /// A failure of `squeue`, unlike one of our own files, names no file.
 fn is_outage(error: &Error) -> bool {
     error.kind == ErrorKind::Failure && error.place.is_none()
-}
-
-impl<T> Outcome<T> {
-    /// A failed job as the error of the whole run, with the end of its log.
-    pub fn to_error(&self, summary: &str) -> Option<Error> {
-        let reason = self.result.as_ref().err()?;
-        let log = crate::last_lines(&self.folder.join(crate::folder::LOG), 30);
-        let log: String = log.iter().map(|line| format!("\n    | {line}")).collect();
-        let message = format!("{summary}. In {}, {reason}{log}", self.folder.display());
-        Some(Error::failure(message, "mend the cause, and run the same command again"))
-    }
 }

@@ -21,9 +21,13 @@ pub const RECORD: &str = "job.json";
 pub const SCRIPT: &str = "run.sh";
 pub const LOG: &str = "job.log";
 pub const LOCK: &str = ".lock";
-const STARTED: &str = "started";
+pub const STARTED: &str = "started";
 const EXIT_STATUS: &str = "exit-status";
 const FORMAT_VERSION: u32 = 1;
+/// 128 plus the signals with which a job is ended from outside: HUP, INT, KILL, TERM and XCPU.
+/// Other statuses above 128 are crashes, or a program's own: Intel Fortran exits with 174.
+const KILLED_STATUSES: [i32; 5] = [129, 130, 137, TERMINATED, 152];
+pub const TERMINATED: i32 = 143;
 /// 48 bits: two of a million jobs with one label agree with a chance of 0.2%.
 const HASH_DIGITS: usize = 12;
 
@@ -71,6 +75,8 @@ pub enum Launch {
     TimedOut,
     /// From outside, in the state that Slurm gave.
     Killed(String),
+    /// By SIGTERM, and neither Slurm nor the task's log still says why.
+    Forgotten,
     /// Only the exit status tells more.
     Ended,
 }
@@ -140,10 +146,23 @@ impl Attempt {
         Ok(attempt)
     }
 
+    /// Moves on to the attempts that a requeued task has made by itself.
+    pub fn catch_up(&mut self) -> Result<()> {
+        if restart_folder(&self.job, self.number + 1).join(RECORD).exists() {
+            *self = Self::latest(&self.job)?;
+        }
+        Ok(())
+    }
+
     /// The next attempt, in a folder of its own.
     pub fn restart(&self, inputs: &[Input], repeats: usize) -> Result<Self> {
         let record = Record { launch: None, repeats, is_reported: false, ..self.record.clone() };
         Self::create(&self.job, self.number + 1, record, inputs)
+    }
+
+    /// The next attempt of the same launch.
+    pub fn go_on(&self, inputs: &[Input]) -> Result<Self> {
+        Self::create(&self.job, self.number + 1, self.record.clone(), inputs)
     }
 
     /// The folder appears whole, by a rename that fails if other files are in its place.
@@ -175,14 +194,19 @@ impl Attempt {
 
     /// Makes the attempt one that has yet to run.
     pub fn reset(&mut self, repeats: usize) -> Result<()> {
+        self.clear_markers()?;
+        self.update(|record| {
+            (record.launch, record.repeats, record.is_reported) = (None, repeats, false)
+        })
+    }
+
+    pub fn clear_markers(&self) -> Result<()> {
         for marker in [EXIT_STATUS, STARTED].map(|name| self.folder.join(name)) {
             if marker.exists() {
                 fs::remove_file(&marker).map_err(|cause| Error::writing(&marker, &cause))?;
             }
         }
-        self.update(|record| {
-            (record.launch, record.repeats, record.is_reported) = (None, repeats, false)
-        })
+        Ok(())
     }
 
     /// Brings `run.sh` up to date with `command`, unless the user has edited it.
@@ -220,7 +244,7 @@ impl Attempt {
     /// Whether the program was ended from outside, so that the same inputs may yet succeed.
     pub fn was_killed(&self) -> bool {
         matches!(self.record.launch, Some(Launch::Killed(_)))
-            || self.exit_status().is_none_or(|status| status > 128)
+            || self.exit_status().is_none_or(|status| KILLED_STATUSES.contains(&status))
     }
 
     /// `reason` with how the program ended, if that was not in order.
@@ -230,6 +254,11 @@ impl Attempt {
         match (&self.record.launch, self.exit_status()) {
             (_, Some(0)) | (None, None) => reason.to_owned(),
             (Some(Launch::TimedOut), _) => format!("it reached its time limit; {reason}"),
+            (Some(Launch::Forgotten), _) => {
+                format!(
+                    "Slurm ended it, most likely at its time limit, and has forgotten it; {reason}"
+                )
+            }
             (Some(Launch::Killed(state)), _) => format!("Slurm ended it as {state}; {reason}"),
             (_, Some(status)) => format!("it ended with status {status}{said}; {reason}"),
             (_, None) => format!("it was killed; {reason}"),
@@ -264,6 +293,16 @@ pub fn quoted(path: &Path) -> Result<String> {
     let refuse =
         || Error::input("a job script cannot name this path", "use a path of valid Unicode");
     word.map(String::from).ok_or_else(|| refuse().in_file(path))
+}
+
+/// Our own program, as a word of a job script.
+pub fn worker_program() -> Result<String> {
+    // As a library we may be part of another program, such as Python.
+    let own = || {
+        std::env::current_exe().ok().filter(|path| path.file_stem() == Some("spinodal".as_ref()))
+    };
+    let named = std::env::var_os("SPINODAL_EXECUTABLE").filter(|path| !path.is_empty());
+    quoted(&named.map(PathBuf::from).or_else(own).unwrap_or_else(|| "spinodal".into()))
 }
 
 pub fn absolute(path: &Path) -> Result<PathBuf> {

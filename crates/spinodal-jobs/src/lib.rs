@@ -3,10 +3,14 @@
 //! A job is a folder with inputs and a `run.sh`, named by its contents. All that is known of a job
 //! is in its folder, so the driver can be killed at any moment and started again.
 
+mod batch;
 mod driver;
 mod folder;
 mod local;
+mod lock;
 mod process;
+mod queue;
+mod requeue;
 mod settings;
 pub mod signals;
 mod slurm;
@@ -15,7 +19,7 @@ pub mod status;
 #[cfg(test)]
 mod tests;
 
-pub use driver::{Batch, Outcome, Review, Unfinished};
+pub use batch::{Batch, Outcome, Review, Unfinished};
 pub use folder::{Input, Job};
 pub use process::{ProcessGroup, last_lines};
 pub use settings::{ExecutorSettings, Local, Manual, Slurm, check_seconds};

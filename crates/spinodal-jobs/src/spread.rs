@@ -1,6 +1,6 @@
 //! Spreads the tiles of a provider that computes in its own process over jobs of `spinodal worker`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
@@ -14,7 +14,7 @@ use spinodal_core::{
 };
 use spinodal_crystal::{CompositionSpace, Parent, Species};
 
-use crate::folder::{JOBS, absolute, quoted};
+use crate::folder::{JOBS, RECORD, absolute, quoted, worker_program};
 use crate::{Batch, ExecutorSettings, Input, Job, Review, Unfinished};
 
 const TASK: &str = "task.json";
@@ -193,16 +193,10 @@ fn fingerprint_of(
 }
 
 fn worker_command(context: &Context) -> Result<String> {
-    // As a library we may be part of another program, such as Python.
-    let own = || {
-        std::env::current_exe().ok().filter(|path| path.file_stem() == Some("spinodal".as_ref()))
-    };
-    let named = std::env::var_os("SPINODAL_EXECUTABLE").filter(|path| !path.is_empty());
-    let program = named.map(PathBuf::from).or_else(own).unwrap_or_else(|| "spinodal".into());
     // A cache also keeps the finished tiles of a job that is stopped, so there always is one.
     let cache = context.cache.clone().unwrap_or_else(|| context.out.join(JOBS).join("cache"));
     let (base, cache) = (quoted(&absolute(&context.base)?)?, quoted(&absolute(&cache)?)?);
-    let mut command = format!("{} worker {TASK} --base {base} --cache {cache}", quoted(&program)?);
+    let mut command = format!("{} worker {TASK} --base {base} --cache {cache}", worker_program()?);
     for library in &context.registry.libraries {
         command += &format!(" --plugin {}", quoted(&absolute(library)?)?);
     }
@@ -210,7 +204,11 @@ fn worker_command(context: &Context) -> Result<String> {
 }
 
 /// The worker's side: computes the tiles of the file `task`, and leaves the answer beside it.
+/// Given the record of a job that Slurm has requeued, it prepares that job to go on.
 pub fn work(task: &Path, context: &Context) -> Result<()> {
+    if let Some(job) = task.parent().filter(|_| task.ends_with(RECORD)) {
+        return crate::requeue::prepare(job);
+    }
     let Task { format_version, step, fingerprint, space, parent, tiles } = read_json(task)?;
     let (FORMAT_VERSION, Step::EnergyProvider(provider)) = (format_version, context.build(&step)?)
     else {

@@ -7,7 +7,7 @@ use spinodal_core::{Context, Error, Result, TileState};
 use spinodal_formats::outputs;
 
 use crate::folder::{Attempt, JOBS, Launch, RECORD};
-use crate::slurm::{Activity, Queue};
+use crate::queue::{Activity, Queue};
 use crate::spread::{ANSWER, Answer};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -108,7 +108,10 @@ fn tiles_of(mut attempt: Attempt, queue: Option<&Queue>) -> Vec<TileStatus> {
         None => Activity::Queued,
     };
     let findings = match activity {
-        Activity::Queued => vec![(State::Queued, None)],
+        Activity::Queued => {
+            let reason = queue.and_then(|queue| queue.reason(&attempt));
+            vec![(State::Queued, reason.map(|reason| format!("Slurm holds it back: {reason}")))]
+        }
         Activity::Running => vec![(State::Running, None)],
         Activity::Idle(news) => {
             attempt.record.launch = news.or(attempt.record.launch);
@@ -142,7 +145,7 @@ fn read_results(attempt: &Attempt) -> Vec<Finding> {
             ("the worker left no result".to_owned(), false)
         } else {
             match outputs::read_packed_or_plain(&file) {
-                Err(error) => (error.message, false),
+                Err(error) => (error.message, outputs::has_ended(&file)),
                 Ok(output) => match output.problem() {
                     None => return vec![(State::Done, None)],
                     Some(problem) => (problem.to_owned(), !output.is_cut_short()),

@@ -8,7 +8,8 @@ use spinodal_core::{Context, ErrorKind, MissingTiles, Observer, Result};
 use tempfile::TempDir;
 
 use crate::folder::{Attempt, Launch};
-use crate::slurm::{Activity, Queue, array_limit_in};
+use crate::queue::{Activity, Queue, is_hopeless};
+use crate::slurm::array_limit_in;
 use crate::status::{State, survey};
 use crate::*;
 
@@ -112,6 +113,14 @@ fn a_killed_job_is_repeated_a_bounded_number_of_times() {
 }
 
 #[test]
+fn a_crash_is_no_kill() {
+    for command in ["exit 174", "exit 255", "sh -c 'kill -SEGV $$'", "sh -c 'kill -ABRT $$'"] {
+        let bench = Bench::new(&format!("ulimit -c 0; {command}"), &["a"]);
+        assert_eq!(runs_in(&bench.local()[0].folder), 1, "{command}");
+    }
+}
+
+#[test]
 fn a_job_past_its_time_limit_is_ended() {
     let bench = Bench::new("sleep 600", &["a"]);
     let outcome = bench.run(json!({"local": {"time_limit": 0.1}})).unwrap().remove(0);
@@ -183,6 +192,11 @@ fn a_stored_job_follows_the_states_of_slurm() {
     let in_preamble = "FAILED before `run.sh` began (see slurm/spinodal-5c1e-3.log)";
     assert_eq!(activity("spinodal-5c1e 3 FAILED"), ended(Launch::Killed(in_preamble.into())));
     assert_eq!(activity("spinodal-5c1e 3 NODE_FAIL"), ended(Launch::Killed("NODE_FAIL".into())));
+    let reason = |listing: &str| Queue::parse(listing).reason(&attempt).map(str::to_owned);
+    assert_eq!(reason("spinodal-5c1e 3 PENDING Priority"), None);
+    let held = reason("CLUSTER: far\nspinodal-5c1e 3 PENDING launch failed requeued held").unwrap();
+    assert!(held.ends_with("requeued held") && !is_hopeless(&held));
+    assert!(is_hopeless("QOSMaxWallDurationPerJobLimit") && !is_hopeless("QOSMaxJobsPerUserLimit"));
     // With no receipt and no trace in the queue, the driver died before it could submit.
     assert_eq!(activity("spinodal-5c1e 4 RUNNING\nother 3 RUNNING"), ended(Launch::Interrupted));
 }
