@@ -1,5 +1,6 @@
 //! Energies from any ASE calculator, through long-lived Python workers.
 
+mod opened;
 mod pool;
 mod process;
 
@@ -12,7 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use spinodal_atomistic::{relax_tiles, relaxing_plugin};
-use spinodal_core::files::{sha256, sha256_of_file};
+use spinodal_core::files::sha256_of_file;
 use spinodal_core::result::EnergySource;
 use spinodal_core::{
     Context, EnergyProvider, Error, ErrorKind, MissingTiles, Plugin, Potential, Result, StepSpec,
@@ -22,6 +23,7 @@ use spinodal_crystal::Species;
 use spinodal_jobs::signals::Watch;
 use spinodal_jobs::{ExecutorSettings, check_seconds, spread_tiles};
 
+use opened::OpenedFiles;
 use pool::Pool;
 use process::{Python, Worker};
 
@@ -141,10 +143,10 @@ impl Ase {
         let (mut arguments, mut files) = (Value::Object(self.arguments.clone()), Vec::new());
         resolve_files(&mut arguments, &python.folder, &mut files)?;
         let identity = json!([module, name, self.arguments, versions, source, files]).to_string();
-        let fingerprint = format!("ase {}", sha256(identity.as_bytes()));
+        let opened = OpenedFiles::new(identity, &python.folder, context);
         let construction =
             json!({"do": "construct", "module": module, "name": name, "arguments": arguments});
-        let pool = Arc::new(Pool::new(python, construction, fingerprint, workers));
+        let pool = Arc::new(Pool::new(python, construction, opened, workers));
         Ok(self.loaded.get_or_init(|| Loaded { pool, versions, files }))
     }
 
@@ -237,6 +239,7 @@ impl EnergyProvider for Ase {
         let pool = self.load(context)?.pool.as_ref();
         // Ctrl-C must find us before it ends the process, or busy workers would live on.
         let watch = Watch::begin();
+        pool.learn_files();
         let error = match relax_tiles(pool, &self.relaxation(), system, tiles, context) {
             Err(error) if self.missing == MissingTiles::Allow && watch.check(context).is_ok() => {
                 error

@@ -1,14 +1,15 @@
 //! Python workers as a potential.
 
+use std::path::PathBuf;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use nalgebra::{Matrix3, Vector3};
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 use spinodal_core::{Calculator, Error, Evaluation, Potential, Result};
 use spinodal_crystal::{Species, Structure};
 
+use crate::opened::OpenedFiles;
 use crate::process::{Python, Trouble, Worker};
 
 /// Workers start when they are first needed, and live as long as the pool.
@@ -17,6 +18,7 @@ pub struct Pool {
     /// The request that constructs the calculator.
     construction: Value,
     fingerprint: String,
+    opened: OpenedFiles,
     /// One entry for each worker that is not in use; `None` for one that has yet to start.
     idle: Mutex<Vec<Option<Worker>>>,
     returned: Condvar,
@@ -28,12 +30,29 @@ struct Answer {
     energy: Option<f64>,
     forces: Vec<Vector3<f64>>,
     stress: [[f64; 3]; 3],
+    opened: Vec<PathBuf>,
+}
+
+#[derive(Deserialize)]
+struct Constructed {
+    opened: Vec<PathBuf>,
 }
 
 impl Pool {
-    pub fn new(python: Python, construction: Value, fingerprint: String, workers: usize) -> Self {
+    pub fn new(python: Python, construction: Value, opened: OpenedFiles, workers: usize) -> Self {
+        let fingerprint = opened.fingerprint();
         let idle = Mutex::new(std::iter::repeat_with(|| None).take(workers).collect());
-        Self { python, construction, fingerprint, idle, returned: Condvar::new() }
+        Self { python, construction, fingerprint, opened, idle, returned: Condvar::new() }
+    }
+
+    /// Starts a worker if it is not known which files the calculator opens, since a run that takes
+    /// all from the cache would never tell. A failure shows once a structure is asked for.
+    pub fn learn_files(&self) {
+        if self.opened.is_unknown()
+            && let Some(slot) = self.idle().last_mut().filter(|slot| slot.is_none())
+        {
+            *slot = self.start().ok();
+        }
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Option<Worker>>> {
@@ -59,7 +78,10 @@ impl Pool {
     /// Leaves the worker in `slot` only if it has answered.
     fn ask_in(&self, slot: &mut Option<Worker>, request: &Value) -> Result<Answer, Trouble> {
         let mut worker = slot.take().map_or_else(|| self.start(), Ok)?;
-        let answer = worker.ask(request, &self.python)?;
+        let answer: Answer = worker.ask(request, &self.python)?;
+        if !answer.opened.is_empty() {
+            self.opened.note(&answer.opened);
+        }
         *slot = Some(worker);
         Ok(answer)
     }
@@ -68,7 +90,7 @@ impl Pool {
         let mut worker = Worker::start(&self.python).map_err(Trouble::Other)?;
         let mut request = self.construction.clone();
         request["scratch"] = worker.scratch().to_string_lossy().into();
-        worker.ask::<IgnoredAny>(&request, &self.python)?;
+        self.opened.note(&worker.ask::<Constructed>(&request, &self.python)?.opened);
         Ok(worker)
     }
 }
@@ -100,7 +122,9 @@ impl Calculator for &Pool {
                 forces: vec![Vector3::repeat(f64::NAN); structure.len()],
                 stress: Matrix3::repeat(f64::NAN),
             },
-            Answer { energy: Some(energy), forces, stress } if forces.len() == structure.len() => {
+            Answer { energy: Some(energy), forces, stress, .. }
+                if forces.len() == structure.len() =>
+            {
                 Evaluation { energy, forces, stress: stress.into() }
             }
             Answer { forces, .. } => {

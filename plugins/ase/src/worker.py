@@ -13,6 +13,7 @@ import os
 import queue
 import signal
 import sys
+import sysconfig
 import threading
 import traceback
 from pathlib import Path
@@ -35,6 +36,39 @@ def describe(module: str) -> dict[str, Any]:
         for source in sources or ([Path(spec.origin)] if spec.origin else []):
             digest.update(source.read_bytes())
     return {"versions": versions, "source": digest.hexdigest()}
+
+
+class Opened:
+    """The files that the calculator reads, beside installed code and what it wrote itself."""
+
+    def __init__(self) -> None:
+        self.read: set[str] = set()
+        self.ignored: set[str] = set()
+        self.modules = 0
+        libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+        self.folders = [*libraries, "/dev", "/etc", "/proc", "/sys"]
+
+    def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and not isinstance(arguments[0], int):
+            is_written = arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            path = os.path.abspath(os.fsdecode(arguments[0]))
+            (self.ignored if is_written else self.read).add(path)
+
+    def news(self) -> list[str]:
+        if self.modules != len(sys.modules):
+            # A module may have come from its compiled copy, without its source being opened.
+            self.modules = len(sys.modules)
+            for module in list(sys.modules.values()):
+                if isinstance(source := getattr(module, "__dict__", {}).get("__file__"), str):
+                    self.read.add(os.path.abspath(source))
+        new, self.read = self.read - self.ignored, set()
+        self.ignored |= new
+        return sorted(filter(self.is_input, new))
+
+    def is_input(self, path: str) -> bool:
+        code = {"site-packages", "dist-packages", "__pycache__"}
+        is_foreign = any(path.startswith(folder + os.sep) for folder in self.folders)
+        return not is_foreign and code.isdisjoint(path.split(os.sep)) and os.path.isfile(path)
 
 
 def construct(module: str, name: str, arguments: dict[str, Any]) -> Any:
@@ -90,19 +124,21 @@ def main() -> None:
     requests: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=listen, args=(source, requests), daemon=True).start()
     sys.path.insert(0, os.getcwd())
-    calculator = None
+    calculator, opened = None, Opened()
     while True:
         request = json.loads(requests.get())
         try:
             if request["do"] == "describe":
                 value = describe(request["module"])
             elif request["do"] == "construct":
+                opened.folders.append(request["scratch"])
+                sys.addaudithook(opened.hear)
                 calculator = construct(request["module"], request["name"], request["arguments"])
                 # Calculators that write files must not meet those of other workers.
                 os.chdir(request["scratch"])
-                value = {}
+                value = {"opened": opened.news()}
             else:
-                value = evaluate(calculator, request)
+                value = evaluate(calculator, request) | {"opened": opened.news()}
             answer = json.dumps({"Ok": value})
         except Exception:  # noqa: BLE001 (whatever a calculator raises is for the user to see)
             answer = json.dumps({"Err": traceback.format_exc()})
