@@ -4,6 +4,9 @@ mod ase;
 mod cluster;
 mod dft;
 mod executors;
+mod pw;
+mod queue;
+mod vasp;
 
 use std::fs::File;
 use std::path::Path;
@@ -43,6 +46,16 @@ fn write_pipeline(sandbox: &Sandbox, formula: &str, provider: Value, executor: V
 }
 
 const RUN: [&str; 4] = ["run", "run.yaml", "--out", "out"];
+
+/// A sandbox with a copy of one of the shared cases; `None` skips the test.
+fn case(name: &str) -> Option<Sandbox> {
+    let (folder, sandbox) = (spinodal_testing::shared(&format!("cases/{name}"))?, Sandbox::new());
+    let copied = Command::new("cp").arg("-R").arg(folder.join(".")).arg(sandbox.path("")).status();
+    assert!(copied.unwrap().success());
+    Some(sandbox)
+}
+
+const RUN_CASE: [&str; 4] = ["run", "pipeline.yaml", "--out", "out"];
 
 /// The one study below `out`, as `status` shows it.
 fn study(sandbox: &Sandbox) -> Value {

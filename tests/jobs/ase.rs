@@ -3,7 +3,9 @@ use std::process::Command;
 use serde_json::{Value, json};
 use spinodal_testing::{assert_close, python, repository};
 
-use super::{Background, RUN, job_folders, wait_for_end_of, wait_for_id, write_pipeline};
+use super::{
+    Background, RUN, RUN_CASE, case, job_folders, wait_for_end_of, wait_for_id, write_pipeline,
+};
 use crate::support::{Sandbox, warns};
 
 fn energies_per_atom(table: &str) -> Vec<f64> {
@@ -32,6 +34,21 @@ fn emt_relaxes_to_the_energies_of_ases_own_optimiser_under_any_executor() {
     for (found, expected) in energies_per_atom(&table).into_iter().zip(expected.lines()) {
         assert_close(found, expected.parse().unwrap(), 1e-4);
     }
+}
+
+#[test]
+fn a_change_in_a_file_that_the_calculator_opens_is_not_hidden_by_the_cache() {
+    let (Some(_), Some(sandbox)) = (python(&["ase"]), case("ase-stale-cache")) else { return };
+    let top = |factor: &str, more: &[&str]| {
+        sandbox.write("factor.txt", factor);
+        sandbox.json(&[&RUN_CASE, more].concat())["critical"]["t_uncorrected"].as_f64().unwrap()
+    };
+    let first = top("1.0", &[]);
+    assert_close(top("2.0", &["--executor", "local"]), 2.0 * first, 2.0);
+    sandbox.write("factor.txt", "2.0");
+    let said = String::from_utf8(sandbox.expect(0, &RUN_CASE).stderr).unwrap();
+    assert!(said.contains("18 of 18 tiles come from the cache"), "{said}");
+    assert_eq!(top("1.0", &[]), first);
 }
 
 fn unruly(fault: &str) -> Option<Sandbox> {

@@ -161,7 +161,7 @@ MinJobAge=3600
 MaxArraySize=3
 ReturnToService=2
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
-PartitionName=test Nodes=localhost State=UP
+PartitionName=test Nodes=localhost State=UP MaxTime=60
 "
     )
 }

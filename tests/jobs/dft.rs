@@ -7,7 +7,10 @@ use spinodal_testing::{assert_close, program, python, repository};
 use super::{Background, RUN, job_folders, study, wait_for_end_of, wait_for_id, write_pipeline};
 use crate::support::{Sandbox, number, row_at, warns};
 
-const PSEUDO_DIR: &str = "/usr/share/espresso/pseudo";
+pub const PSEUDO_DIR: &str = "/usr/share/espresso/pseudo";
+/// A lone process of Open MPI needs neither a daemon nor a network.
+pub const LONE_PROCESS: &str = "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+                                OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_btl=self OMPI_MCA_pml=ob1";
 /// Far too coarse for physics. Two steps are too few for some tiles, which must be restarted.
 const PW_TEMPLATE: &str =
     "&control calculation = 'vc-relax', nstep = 2, forc_conv_thr = 2e-2, etot_conv_thr = 1e-2 /
@@ -25,9 +28,7 @@ fn silicon_germanium_runs_through_pw() {
     let dft = json!({
         "template": "template.in", "pseudo_dir": PSEUDO_DIR, "pseudopotentials": {"Si": "Si.pbe-rrkj.UPF"},
         "k_spacing": 0.7, "volumes": {"Si": 20.5, "Ge": 24}, "restarts": 8,
-        // A lone process of Open MPI needs neither a daemon nor a network.
-        "command": "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1\n\
-                    OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_btl=self OMPI_MCA_pml=ob1 pw.x",
+        "command": format!("{LONE_PROCESS}\npw.x"),
     });
     write_pipeline(&sandbox, "SiGe", json!({ "dft": dft }), json!({"local": {"processes": 2}}));
     let result = sandbox.json(&RUN);
@@ -50,7 +51,7 @@ fn silicon_germanium_runs_through_pw() {
     );
 }
 
-fn vasp_sandbox(mut settings: Value, executor: Value) -> Sandbox {
+pub fn vasp_sandbox(mut settings: Value, executor: Value) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox
         .write("INCAR", "ENCUT = 400\r\nIBRION = 2\r\nISIF = 3\r\nNSW = 50 ! relax\r\nISPIN = 2");

@@ -4,16 +4,8 @@ use std::path::Path;
 
 use spinodal_core::{Context, Error};
 use spinodal_crystal::{Species, Structure};
+use spinodal_formats::outputs::Output;
 use spinodal_jobs::Input;
-
-/// What a template lets move.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Motion {
-    None,
-    /// Perhaps the cell's shape too.
-    Atoms,
-    Volume,
-}
 
 /// A program with the user's template and pseudopotentials.
 pub trait Code {
@@ -22,7 +14,19 @@ pub trait Code {
     /// Differs whenever the template or a pseudopotential does.
     fn key(&self) -> String;
 
-    fn motion(&self) -> Motion;
+    /// What the template does not let move, with the setting that says so.
+    fn held(&self) -> Option<String>;
+
+    /// The template's outer pressure, in eV/Å³.
+    fn pressure(&self) -> f64;
+
+    /// The same, as it wrote its inputs in job folders of version 0.1; `None` if those were wrong.
+    fn former(&self) -> Option<Box<dyn Code>>;
+
+    /// How the `output` of a run on `structure` shows that the program left out part of its input.
+    fn ignored(&self, _structure: &Structure, _output: &Output) -> Option<String> {
+        None
+    }
 
     /// Records the pseudopotentials and what to cite, and tells what of the template is replaced.
     fn record(&self, context: &Context);
@@ -43,15 +47,6 @@ pub trait Code {
     /// The plane waves are those of the cell that a run starts with. After a larger strain than
     /// this, the relaxation is repeated from its result.
     fn most_strain(&self) -> f64;
-}
-
-/// A key of the template whose right value depends on the tile.
-pub fn tile_dependent(key: &str, is_per_element: bool, template: &Path) -> Error {
-    let remedy = match is_per_element {
-        true => format!("move it to the pipeline, as `per_element: {{{key}: {{Fe: 1}}}}`"),
-        false => "take it out of the template".to_owned(),
-    };
-    Error::input(format!("`{key}` cannot be the same for all tiles"), remedy).in_file(template)
 }
 
 pub fn no_pseudopotential(element: Species, problem: &str) -> Error {

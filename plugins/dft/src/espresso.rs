@@ -8,34 +8,20 @@ use spinodal_core::files::sha256;
 use spinodal_core::{Context, Error, Result};
 use spinodal_crystal::{Species, Structure};
 use spinodal_formats::input::read_bytes;
+use spinodal_formats::outputs::Output;
 use spinodal_jobs::Input;
 
 use crate::Dft;
-use crate::code::{Code, Motion, no_pseudopotential, tile_dependent, wrong_element};
+use crate::code::{Code, no_pseudopotential, wrong_element};
 use crate::namelist::PwInput;
+use crate::per_element::Source;
+use crate::pw_template::Template;
 
-/// Keys that describe the template's own structure or folders.
-#[rustfmt::skip]
-const REPLACED_KEYS: [&str; 18] = [
-    "ibrav", "celldm", "a", "b", "c", "cosab", "cosac", "cosbc", "nat", "ntyp", "space_group", "uniqueb",
-    "origin_choice", "rhombohedral", "pseudo_dir", "outdir", "wfcdir", "restart_mode",
-];
-const REPLACED_CARDS: [&str; 4] =
-    ["ATOMIC_SPECIES", "ATOMIC_POSITIONS", "CELL_PARAMETERS", "K_POINTS"];
-const PER_TILE: [&str; 9] =
-    ["nbnd", "tot_charge", "tot_magnetization", "nr1", "nr2", "nr3", "nr1s", "nr2s", "nr3s"];
-/// Keys of &SYSTEM whose index is that of a kind of atom.
-#[rustfmt::skip]
-const PER_ELEMENT: [&str; 9] = [
-    "starting_magnetization", "starting_charge", "hubbard_u", "hubbard_j0", "hubbard_alpha", "hubbard_beta",
-    "angle1", "angle2", "london_c6",
-];
 const PSEUDO: &str = "pseudo";
 
+#[derive(Clone)]
 pub struct Espresso {
-    /// Without the keys that we replace.
-    template: PwInput,
-    per_element: BTreeMap<String, BTreeMap<Species, f64>>,
+    template: Template,
     /// Each named as the user's file is.
     pseudopotentials: BTreeMap<Species, Input>,
 }
@@ -43,30 +29,19 @@ pub struct Espresso {
 impl Espresso {
     pub fn load(
         settings: &Dft,
-        text: &str,
-        path: &Path,
+        source: Source<'_>,
         elements: &[Species],
         context: &Context,
     ) -> Result<Self> {
-        let mut template = PwInput::parse(text, path)?;
-        check_template(&template, path)?;
-        let per_element: BTreeMap<_, _> = settings
-            .per_element
-            .iter()
-            .map(|(key, values)| (key.to_lowercase(), values.clone()))
-            .collect();
-        if let Some(key) = per_element.keys().find(|key| !PER_ELEMENT.contains(&key.as_str())) {
-            return Err(
-                Error::unknown_name("key of pw.x", key, &PER_ELEMENT).in_setting("per_element")
-            );
-        }
+        let (input, path) = (PwInput::parse(source.text, source.path)?, source.path);
+        let template = Template::new(input.clone(), source, &settings.per_element, elements)?;
         let folder = (settings.pseudo_dir.as_deref().map(|folder| context.resolve(folder)))
-            .or_else(|| Some(path.with_file_name(template.get("pseudo_dir")?)))
+            .or_else(|| Some(path.with_file_name(input.get("pseudo_dir")?)))
             .or_else(|| std::env::var_os("ESPRESSO_PSEUDO").map(PathBuf::from))
             .ok_or_else(|| {
                 Error::input(
                     "pw.x needs pseudopotentials",
-                    "add `pseudo_dir: FOLDER`, the one with the UPF files",
+                    "name the folder with the UPF files: `pseudo_dir: FOLDER`, or `--set dft.pseudo_dir=FOLDER`",
                 )
             })?;
         let mut pseudopotentials = BTreeMap::new();
@@ -75,16 +50,15 @@ impl Espresso {
                 .pseudopotentials
                 .get(&element)
                 .cloned()
-                .or_else(|| file_in_card(&template, element));
+                .or_else(|| file_in_card(&input, element));
             let name = named.map_or_else(|| only_file_of(element, &folder), Ok)?;
             pseudopotentials.insert(element, read_pseudopotential(&folder.join(name), element)?);
         }
-        template.entries.retain(|(_, key, _)| !REPLACED_KEYS.contains(&stem(key)));
-        Ok(Self { template, per_element, pseudopotentials })
+        Ok(Self { template, pseudopotentials })
     }
 
     fn namelists(&self, elements: &[Species], atoms: usize, attempt: usize) -> String {
-        let mut input = self.template.clone();
+        let mut input = self.template.input.clone();
         input.add(
             "control",
             "pseudo_dir",
@@ -98,63 +72,8 @@ impl Espresso {
         for (key, value) in [("ibrav", 0), ("nat", atoms), ("ntyp", elements.len())] {
             input.add("system", key, value);
         }
-        for (key, values) in &self.per_element {
-            for (kind, element) in elements.iter().enumerate() {
-                // A spin-polarised run needs a starting magnetisation, even if it is zero.
-                let fallback = (key == "starting_magnetization").then_some(&0.0);
-                if let Some(value) = values.get(element).or(fallback) {
-                    input.add("system", &format!("{key}({})", kind + 1), value);
-                }
-            }
-        }
+        self.template.add_values(&mut input, elements);
         input.namelists()
-    }
-
-    /// The template's HUBBARD card, without the rows on elements that the tile lacks.
-    fn hubbard_card(&self, elements: &[Species]) -> Option<String> {
-        let card = self.template.card("HUBBARD")?;
-        let applies = |row: &&String| {
-            let mut named = row
-                .split_whitespace()
-                .filter_map(|word| Species::from_symbol(word.split_once('-')?.0));
-            named.all(|element| elements.contains(&element))
-        };
-        let rows: String =
-            card.rows.iter().filter(applies).map(|row| format!("  {row}\n")).collect();
-        (!rows.is_empty()).then(|| format!("{}\n{rows}", card.heading))
-    }
-}
-
-/// A key without its index.
-fn stem(key: &str) -> &str {
-    key.split('(').next().unwrap_or(key)
-}
-
-fn check_template(template: &PwInput, path: &Path) -> Result<()> {
-    let keys = template.entries.iter().map(|(_, key, _)| stem(key));
-    let cards = template.cards.iter().map(|card| card.name.as_str());
-    let mut misfits = (keys.filter(|key| PER_TILE.contains(key) || PER_ELEMENT.contains(key)))
-        .chain(cards.filter(|name| !REPLACED_CARDS.contains(name) && *name != "HUBBARD"));
-    if let Some(key) = misfits.next() {
-        return Err(tile_dependent(key, PER_ELEMENT.contains(&key), path));
-    }
-    let refuse = |problem: &str, remedy: &str| Err(Error::input(problem, remedy).in_file(path));
-    match (template.get("ecutwfc"), motion_of(template)) {
-        (None, _) => refuse("the template sets no ecutwfc", "add it to &SYSTEM"),
-        (_, None) => refuse(
-            "the template's `calculation` gives no ground state",
-            "set calculation = 'vc-relax'",
-        ),
-        _ => Ok(()),
-    }
-}
-
-fn motion_of(template: &PwInput) -> Option<Motion> {
-    match template.get("calculation").unwrap_or("scf") {
-        "scf" => Some(Motion::None),
-        "relax" => Some(Motion::Atoms),
-        "vc-relax" => Some(Motion::Volume),
-        _ => None,
     }
 }
 
@@ -212,21 +131,36 @@ impl Code for Espresso {
 
     fn key(&self) -> String {
         let elements: Vec<Species> = self.pseudopotentials.keys().copied().collect();
-        self.template.namelists() + &self.hubbard_card(&elements).unwrap_or_default()
+        self.template.input.namelists() + &self.template.hubbard_card(&elements).unwrap_or_default()
     }
 
-    fn motion(&self) -> Motion {
-        motion_of(&self.template).unwrap_or(Motion::None)
+    fn held(&self) -> Option<String> {
+        self.template.held()
+    }
+
+    fn pressure(&self) -> f64 {
+        self.template.pressure()
+    }
+
+    fn former(&self) -> Option<Box<dyn Code>> {
+        Some(Box::new(self.clone()))
+    }
+
+    /// Before version 7.1, pw.x skips the HUBBARD card and runs without U.
+    fn ignored(&self, structure: &Structure, output: &Output) -> Option<String> {
+        let shows_u = output.fingerprint.pseudopotentials.values().any(|one| one.contains(", U ="));
+        (self.template.has_u(&structure.species) && !shows_u).then(|| {
+            "pw.x ran without the U. The HUBBARD card needs version 7.1 or later; for earlier \
+             ones write `per_element: {Hubbard_U: {Ni: 6}}`"
+                .into()
+        })
     }
 
     fn record(&self, context: &Context) {
         for file in self.pseudopotentials.values() {
             context.record_model(&file.name, &sha256(&file.contents));
         }
-        if self.template.card("K_POINTS").is_some() {
-            context
-                .notice("the template's K_POINTS has no effect: `dft.k_spacing` sets the k-points");
-        }
+        self.template.tell(context);
         context.cite("P. Giannozzi et al., J. Phys.: Condens. Matter 21, 395502 (2009)");
     }
 
@@ -253,7 +187,7 @@ impl Code for Espresso {
                 .map(|(one, &place)| row(one.symbol(), place)),
         );
         text += &format!("K_POINTS automatic\n  {a} {b} {c} 0 0 0\n");
-        text.extend(self.hubbard_card(&elements));
+        text.extend(self.template.hubbard_card(&elements));
         vec![Input::new("pw.in", text)]
     }
 

@@ -1,12 +1,15 @@
 //! From the output of an attempt to a tile's energy, or to the next attempt.
 
+use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
 
 use spinodal_atomistic::off_lattice;
 use spinodal_core::{Context, Result, TileEnergy, TileState, list_some};
 use spinodal_crystal::Structure;
-use spinodal_formats::outputs::{Fingerprint, read_packed_or_plain, warn_of_mixed_settings};
+use spinodal_formats::outputs::{
+    Fingerprint, has_ended, read_packed_or_plain, warn_of_mixed_settings,
+};
 use spinodal_jobs::{Outcome, Review, Unfinished};
 
 use crate::code::Code;
@@ -14,10 +17,14 @@ use crate::start::Start;
 
 /// A cell that is further than this from the tile's shape is that of another tile.
 const MOST_DISTORTION: f64 = 0.2;
+/// The density of a long list of k-points is only estimated, to about this share.
+const MESH_TOLERANCE: f64 = 0.3;
 
 #[derive(Clone)]
 pub struct Finished {
+    /// With P V, in eV.
     energy: f64,
+    has_our_mesh: bool,
     relaxed: Structure,
     /// The largest change of a length within the last attempt, relative to it.
     strain: f64,
@@ -38,7 +45,8 @@ pub fn review(
     let output = match read_packed_or_plain(&folder.join(code.output())) {
         Ok(output) => output,
         Err(error) => {
-            return unfinished(format!("{}: {}", code.output(), error.message), false, None);
+            let reason = format!("{}: {}", code.output(), error.message);
+            return unfinished(reason, has_ended(&folder.join(code.output())), None);
         }
     };
     let ends = output.initial.as_ref().zip(output.structure.as_ref());
@@ -53,6 +61,9 @@ pub fn review(
             None,
         );
     };
+    if let Some(reason) = code.ignored(&start.structure, &output) {
+        return unfinished(reason, !output.is_cut_short(), None);
+    }
     if let Some(problem) = output.problem() {
         // A geometry at which the electrons did not converge is no place to go on from.
         let is_sound = output.is_cut_short() || output.electronic.reached() == Some(true);
@@ -68,8 +79,12 @@ pub fn review(
             format!("its cell changed by {:.1}%, so it needs new plane waves", 100.0 * strain);
         return unfinished(reason, true, Some(last));
     }
+    let pressure = output.fingerprint.pressure().unwrap_or_else(|| code.pressure());
+    let spacing = TAU / (start.mesh.iter().product::<usize>() as f64 * last.volume()).cbrt();
     Review::Done(Finished {
-        energy: output.energy,
+        energy: output.energy + pressure * last.volume(),
+        has_our_mesh: (output.fingerprint.k_spacing())
+            .is_none_or(|found| (found / spacing).ln().abs() < MESH_TOLERANCE),
         relaxed: last.clone(),
         strain,
         fingerprint: output.fingerprint,
@@ -84,9 +99,11 @@ fn strain_between(first: &Structure, last: &Structure) -> f64 {
 /// Whether a run started from the tile, be it at another volume or from a restart by the user's
 /// hand: the cell is alike, and each atom is nearer to its own site than to one of another element.
 fn same_sites(run: &Structure, tile: &Structure) -> bool {
+    let short = tile.reduced().cell;
+    let to_short = short.try_inverse().unwrap_or_default() * tile.cell;
     let distance = |atom: usize, site: usize| {
-        let shift = (run.fractional[atom] - tile.fractional[site]).map(|x| x - x.round());
-        (tile.cell * shift).norm()
+        let shift = to_short * (run.fractional[atom] - tile.fractional[site]);
+        (short * shift.map(|x| x - x.round())).norm()
     };
     strain_between(tile, &run.scaled_to_volume(tile.volume())) < MOST_DISTORTION
         && (0..tile.len()).all(|atom| {
@@ -115,7 +132,16 @@ pub fn collect(
     {
         return Err(error);
     }
-    warn_of_mixed_settings(finished().map(|(id, run)| (id, &run.fingerprint)), context);
+    // What the template holds has been said, and our own meshes are alike.
+    let is_as_written = finished().all(|(_, run)| {
+        run.has_our_mesh && (code.held().is_some() || run.fingerprint.held().is_none())
+    });
+    let fingerprint = |run: &Finished| match is_as_written {
+        true => run.fingerprint.clone().without_constraints_and_mesh(),
+        false => run.fingerprint.clone(),
+    };
+    let fingerprints: Vec<_> = finished().map(|(id, run)| (id, fingerprint(run))).collect();
+    warn_of_mixed_settings(fingerprints.iter().map(|(id, one)| (*id, one)), context);
     let strained = finished().filter(|(_, run)| run.strain > code.most_strain());
     let strained: Vec<String> =
         strained.map(|(id, run)| format!("{id} ({:.1}%)", 100.0 * run.strain)).collect();

@@ -1,14 +1,12 @@
 //! A tile as the DFT program gets it, and the way back.
 
-use std::f64::consts::TAU;
-
 use nalgebra::Matrix3;
 use spinodal_core::{Error, Result, Tile};
 use spinodal_crystal::Structure;
 use spinodal_jobs::Job;
 
-use crate::Dft;
 use crate::code::Code;
+use crate::{Dft, mesh};
 
 pub struct Start<'a> {
     pub tile: &'a Tile,
@@ -24,6 +22,22 @@ pub struct Start<'a> {
 
 impl<'a> Start<'a> {
     pub fn new(tile: &'a Tile, settings: &Dft) -> Result<Self> {
+        let mut start = Self::with_plain_mesh(tile, settings)?;
+        let (change, mesh) = mesh::symmetric(&start.structure, settings.k_spacing);
+        start.mesh = mesh;
+        if change != Matrix3::identity() {
+            let inverse = change.try_inverse().unwrap_or_default().map(f64::round);
+            start.structure.cell *= change;
+            for place in &mut start.structure.fractional {
+                *place = (inverse * *place).map(|x| x - (x + 1e-9).floor());
+            }
+            start.basis = inverse * start.basis;
+        }
+        Ok(start)
+    }
+
+    /// In the shortest cell, with a mesh that may lack the tile's symmetry.
+    pub fn with_plain_mesh(tile: &'a Tile, settings: &Dft) -> Result<Self> {
         let ideal = tile.ideal.as_deref().map(Structure::without_vacancies);
         let mut ideal = ideal.filter(|ideal| !ideal.is_empty()).ok_or_else(|| {
             let remedy = "take the tiles from an ensemble that builds them, such as `pocc`";
@@ -45,10 +59,7 @@ impl<'a> Start<'a> {
             fractional: order.iter().map(|&atom| hand * short.fractional[atom]).collect(),
         };
         let reciprocal = structure.cell.try_inverse().unwrap_or_default();
-        // The small term keeps rounding from giving equal axes unequal meshes.
-        let divisions =
-            |axis| (TAU * reciprocal.row(axis).norm() / settings.k_spacing - 1e-6).ceil();
-        let mesh = [0, 1, 2].map(|axis| (divisions(axis) as usize).max(1));
+        let mesh = mesh::plain(&structure.cell, settings.k_spacing);
         Ok(Self { tile, structure, mesh, places, basis: (reciprocal * ideal.cell).map(f64::round) })
     }
 

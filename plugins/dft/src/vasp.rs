@@ -5,33 +5,19 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use spinodal_core::files::sha256;
-use spinodal_core::{Context, Error, Result};
+use spinodal_core::{Context, Error, GPA_PER_EV_PER_CUBIC_ANGSTROM, Result};
 use spinodal_crystal::{Species, Structure};
 use spinodal_formats::input::{COMPRESSED_ENDINGS, read_bytes};
-use spinodal_formats::outputs::Incar;
 use spinodal_formats::poscar;
 use spinodal_jobs::Input;
 
 use crate::Dft;
-use crate::code::{Code, Motion, no_pseudopotential, tile_dependent, wrong_element};
-
-/// Tags with a value for each element, or for each atom; with that of an element which is not named.
-const PER_ELEMENT: [(&str, f64); 7] = [
-    ("MAGMOM", 0.0),
-    ("LDAUL", -1.0),
-    ("LDAUU", 0.0),
-    ("LDAUJ", 0.0),
-    ("RWIGS", 1.0),
-    ("ROPT", 5e-4),
-    ("VCA", 1.0),
-];
-const PER_TILE: [&str; 2] = ["NELECT", "NBANDS"];
+use crate::code::{Code, no_pseudopotential, wrong_element};
+use crate::incar::Template;
+use crate::per_element::Source;
 
 pub struct Vasp {
-    template: String,
-    incar: Incar,
-    /// Each tag with its values, and that of other elements.
-    per_element: Vec<(&'static str, BTreeMap<Species, f64>, f64)>,
+    template: Template,
     /// The name and the contents.
     potcars: BTreeMap<Species, (String, Vec<u8>)>,
     /// So that thousands of jobs hold a few POTCARs between them.
@@ -41,27 +27,17 @@ pub struct Vasp {
 impl Vasp {
     pub fn load(
         settings: &Dft,
-        template: &str,
-        path: &Path,
+        source: Source<'_>,
         elements: &[Species],
         context: &Context,
     ) -> Result<Self> {
-        let incar = Incar::parse(template);
-        check_template(&incar, path)?;
-        let known = PER_ELEMENT.map(|(tag, _)| tag);
-        let per_element = settings.per_element.iter().map(|(given, values)| {
-            let found = PER_ELEMENT.into_iter().find(|(tag, _)| tag.eq_ignore_ascii_case(given));
-            let (tag, other) = found.ok_or_else(|| {
-                Error::unknown_name("tag", given, &known).in_setting("per_element")
-            })?;
-            Ok((tag, values.clone(), other))
-        });
+        let template = Template::new(source, &settings.per_element, elements)?;
         let folder =
             settings.pseudo_dir.as_deref().map(|folder| context.resolve(folder)).ok_or_else(
                 || {
                     Error::input(
                         "VASP needs your POTCARs",
-                        "add `pseudo_dir: FOLDER`, the one that holds Ti/POTCAR and so on",
+                        "name the folder that holds Ti/POTCAR and so on: `pseudo_dir: FOLDER`, or `--set dft.pseudo_dir=FOLDER`",
                     )
                 },
             )?;
@@ -70,35 +46,7 @@ impl Vasp {
                 settings.pseudopotentials.get(&element).map_or(element.symbol(), String::as_str);
             Ok((element, (name.to_owned(), read_potcar(&folder, name, element)?)))
         });
-        Ok(Self {
-            template: template.to_owned(),
-            incar,
-            per_element: per_element.collect::<Result<_>>()?,
-            potcars: potcars.collect::<Result<_>>()?,
-            joined: Mutex::default(),
-        })
-    }
-
-    fn incar_for(&self, counts: &[(Species, usize)]) -> String {
-        let is_on = |tag| {
-            self.incar
-                .word(tag)
-                .is_some_and(|word| word.trim_start_matches('.').starts_with(['T', 't']))
-        };
-        let is_noncollinear = is_on("LSORBIT") || is_on("LNONCOLLINEAR");
-        let mut text = format!("{}\n", self.template.trim_end());
-        for (tag, values, other) in &self.per_element {
-            let words = counts.iter().map(|(element, count)| {
-                let value = values.get(element).unwrap_or(other);
-                match *tag {
-                    "MAGMOM" if is_noncollinear => vec![format!("0 0 {value}"); *count].join(" "),
-                    "MAGMOM" => format!("{count}*{value}"),
-                    _ => value.to_string(),
-                }
-            });
-            text += &format!("{tag} = {}\n", Vec::from_iter(words).join(" "));
-        }
-        text
+        Ok(Self { template, potcars: potcars.collect::<Result<_>>()?, joined: Mutex::default() })
     }
 
     fn potcar_for(&self, elements: Vec<Species>) -> Arc<[u8]> {
@@ -108,26 +56,6 @@ impl Vasp {
             parts.flat_map(|(_, contents)| contents).copied().collect()
         };
         Arc::clone(joined.entry(elements).or_insert_with_key(join))
-    }
-}
-
-fn check_template(incar: &Incar, path: &Path) -> Result<()> {
-    let per_element = PER_ELEMENT.into_iter().map(|(tag, _)| (tag, true));
-    let mut tags = per_element.chain(PER_TILE.map(|tag| (tag, false)));
-    if let Some((tag, is_per_element)) = tags.find(|(tag, _)| incar.0.contains_key(*tag)) {
-        return Err(tile_dependent(tag, is_per_element, path));
-    }
-    let refuse = |problem: &str, remedy: &str| Err(Error::input(problem, remedy).in_file(path));
-    if incar.number("ENCUT").is_none() {
-        let problem = "the template sets no ENCUT, so tiles with different elements would get different cutoffs";
-        return refuse(problem, "set ENCUT to about 1.3 times the largest ENMAX of the POTCARs");
-    }
-    match incar.relaxes() {
-        None => refuse(
-            "the template asks for dynamics or phonons",
-            "set IBRION = 2, ISIF = 3 and NSW = 100",
-        ),
-        Some(_) => Ok(()),
     }
 }
 
@@ -168,25 +96,30 @@ impl Code for Vasp {
 
     fn key(&self) -> String {
         let potcars = self.potcars.values().map(|(_, contents)| sha256(contents));
-        self.template.clone() + &potcars.collect::<String>()
+        self.template.text.clone() + &potcars.collect::<String>()
     }
 
-    fn motion(&self) -> Motion {
-        match (self.incar.relaxes(), self.incar.number("ISIF").unwrap_or(2.0) as i64) {
-            (Some(true), 3 | 6..=8) => Motion::Volume,
-            (Some(true), _) => Motion::Atoms,
-            _ => Motion::None,
+    fn held(&self) -> Option<String> {
+        match self.template.incar.relaxes() {
+            Some(true) => self.template.incar.held(),
+            _ => Some("the cell and the atoms, by its NSW and IBRION".into()),
         }
+    }
+
+    fn pressure(&self) -> f64 {
+        0.1 * self.template.incar.number("PSTRESS").unwrap_or(0.0) / GPA_PER_EV_PER_CUBIC_ANGSTROM
+    }
+
+    fn former(&self) -> Option<Box<dyn Code>> {
+        let (template, potcars) = (self.template.former()?, self.potcars.clone());
+        Some(Box::new(Self { template, potcars, joined: Mutex::default() }))
     }
 
     fn record(&self, context: &Context) {
         for (name, contents) in self.potcars.values() {
             context.record_model(&format!("POTCAR {name}"), &sha256(contents));
         }
-        if self.incar.0.contains_key("KSPACING") {
-            context
-                .notice("the template's KSPACING has no effect: `dft.k_spacing` sets the k-points");
-        }
+        self.template.tell(context);
         context.cite("G. Kresse and J. Furthmüller, Phys. Rev. B 54, 11169 (1996)");
     }
 
@@ -194,7 +127,7 @@ impl Code for Vasp {
         let counts = structure.counts();
         let potcar = self.potcar_for(counts.iter().map(|(element, _)| *element).collect());
         vec![
-            Input::new("INCAR", self.incar_for(&counts)),
+            Input::new("INCAR", self.template.for_atoms(&counts)),
             Input::new("POSCAR", poscar::write(structure, "tile")),
             Input::new("KPOINTS", format!("mesh\n0\nGamma\n{a} {b} {c}\n0 0 0\n")),
             Input { name: "POTCAR".into(), contents: potcar },
