@@ -1,8 +1,10 @@
 //! The report, its figures, measured points and screening.
 
 mod browser;
+mod chains;
 mod figures;
 mod screening;
+mod sections;
 
 use crate::support::{Sandbox, number};
 

@@ -1,10 +1,10 @@
 //! Writing files whole, and their checksums.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
+pub use spinodal_plugin::{sha256, sha256_of_file};
 use tempfile::NamedTempFile;
 
 use crate::{Error, Result};
@@ -46,28 +46,4 @@ impl<'a> StagedFile<'a> {
             .persist(self.destination)
             .map_err(|failed| Error::writing(self.destination, &failed.error))
     }
-}
-
-/// The SHA-256 of `bytes`, in hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
-    hexadecimal(&Sha256::digest(bytes))
-}
-
-/// The SHA-256 of a file, read in pieces.
-pub fn sha256_of_file(path: &Path) -> Result<String> {
-    let hash = || -> std::io::Result<String> {
-        let (mut file, mut hasher, mut buffer) =
-            (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-        loop {
-            match file.read(&mut buffer)? {
-                0 => return Ok(hexadecimal(&hasher.finalize())),
-                read => hasher.update(&buffer[..read]),
-            }
-        }
-    };
-    hash().map_err(|cause| Error::reading(path, &cause))
-}
-
-fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

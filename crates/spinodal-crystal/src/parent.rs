@@ -2,10 +2,10 @@ use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::neighbours::NeighbourList;
-use crate::symmetry::Crystal;
-use crate::{Composition, CompositionSpace, CrystalError, Species, Structure};
+use crate::{Composition, CompositionSpace, Species, Structure};
 
 /// Rounding errors of an exactly symmetric cell stay far below this, in Å.
+#[cfg(feature = "symmetry")]
 const EXACT: f64 = 1e-7;
 
 /// The primitive crystal on whose sites the species mix.
@@ -39,14 +39,27 @@ pub struct Operation {
     pub translation: Vector3<f64>,
 }
 
+impl Operation {
+    /// The rotation in Cartesian coordinates, for an operation in the coordinates of `cell`.
+    pub fn cartesian_rotation(&self, cell: &Matrix3<f64>) -> Matrix3<f64> {
+        cell * self.rotation.cast() * cell.try_inverse().unwrap_or_else(Matrix3::zeros)
+    }
+
+    /// The image of a fractional position.
+    pub fn apply(&self, position: &Vector3<f64>) -> Vector3<f64> {
+        self.rotation.cast() * position + self.translation
+    }
+}
+
 impl Parent {
     /// `crystal` is exactly symmetric, and its kinds are the sublattices of `space`.
+    #[cfg(feature = "symmetry")]
     pub(crate) fn from_primitive(
         name: &str,
-        crystal: &Crystal,
+        crystal: &crate::symmetry::Crystal,
         space: CompositionSpace,
         given_cell: Matrix3<i32>,
-    ) -> Result<Self, CrystalError> {
+    ) -> Result<Self, crate::CrystalError> {
         let (space_group, operations) = crystal.space_group(EXACT)?;
         let mut sites: Vec<ParentSite> = (crystal.fractional.iter().zip(&crystal.kinds))
             .map(|(&fractional, &sublattice)| ParentSite { fractional, sublattice })

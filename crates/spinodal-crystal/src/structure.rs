@@ -2,6 +2,7 @@ use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::Species;
+#[cfg(feature = "symmetry")]
 use crate::symmetry::{reduction, wrapped};
 
 /// An ordered, periodic crystal.
@@ -54,6 +55,7 @@ impl Structure {
 
     /// The same crystal in the same frame, in its shortest (Minkowski-reduced), right-handed cell.
     /// Atoms keep their order and are moved into the cell.
+    #[cfg(feature = "symmetry")]
     pub fn reduced(&self) -> Self {
         let change = reduction(&self.cell).cast::<f64>();
         let inverse = change.try_inverse().unwrap_or_else(Matrix3::identity).map(f64::round);

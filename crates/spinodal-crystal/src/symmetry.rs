@@ -19,18 +19,6 @@ pub fn operations(structure: &Structure, tolerance: f64) -> Result<Vec<Operation
     Ok(crystal.space_group(tolerance)?.1)
 }
 
-impl Operation {
-    /// The rotation in Cartesian coordinates, for an operation in the coordinates of `cell`.
-    pub fn cartesian_rotation(&self, cell: &Matrix3<f64>) -> Matrix3<f64> {
-        cell * self.rotation.cast() * cell.try_inverse().unwrap_or_else(Matrix3::zeros)
-    }
-
-    /// The image of a fractional position.
-    pub fn apply(&self, position: &Vector3<f64>) -> Vector3<f64> {
-        self.rotation.cast() * position + self.translation
-    }
-}
-
 /// The unimodular M for which `cell * M` is Minkowski-reduced and right-handed.
 pub fn reduction(cell: &Matrix3<f64>) -> Matrix3<i32> {
     let reduced = spans_space(cell).then(|| Lattice { basis: *cell }.minkowski_reduce().ok());

@@ -11,6 +11,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use spinodal::core::result::RunResult;
+use spinodal::core::section::{Figure, Section};
 
 use errors::{InputError, WaitingError, parse, raise};
 
@@ -44,6 +46,23 @@ fn figures(result: &str) -> PyResult<Vec<(String, String)>> {
         .collect())
 }
 
+/// Names with their SVG.
+type Figures = Vec<(String, String)>;
+
+/// Each section as JSON, with its figures drawn.
+#[pyfunction]
+fn sections(result: &str) -> PyResult<Vec<(String, Figures)>> {
+    let (result, options): (RunResult, _) = (parse(result)?, spinodal_report::Options::default());
+    let drawn = |figure: &Figure| {
+        (figure.name.clone(), spinodal_report::draw(&result, figure, &options).figure.svg())
+    };
+    let with_figures = |mut section: Section| {
+        let figures = std::mem::take(&mut section.figures).iter().map(drawn).collect();
+        Ok((spinodal::output::to_json(&section).map_err(raise)?, figures))
+    };
+    result.restored_sections().into_iter().map(with_figures).collect()
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let python = module.py();
@@ -57,6 +76,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(read_result, module)?)?;
     module.add_function(wrap_pyfunction!(answer, module)?)?;
+    module.add_function(wrap_pyfunction!(sections, module)?)?;
     module.add_function(wrap_pyfunction!(figures, module)?)?;
     module.add_function(wrap_pyfunction!(request::execute, module)?)
 }

@@ -2,16 +2,36 @@
 
 use spinodal_core::result::{
     CorrectionSummary, Critical, EnergySource, LatticeCurve, Region, RunResult, SpinodalPoint,
-    WavelengthRow,
 };
+use spinodal_core::section::Section;
 
 use crate::words::{self, composition, rounded, significant};
 
-/// The undercooling of the wavelength that is quoted, in K, or the nearest one to it.
-const QUOTED_UNDERCOOLING: f64 = 50.0;
-
 /// Labels with their texts, the most wanted first. Warnings are not among them.
 pub fn answer(result: &RunResult) -> Vec<(String, String)> {
+    of(result, &result.restored_sections())
+}
+
+/// The headline sections or else the default answer, then the sections that stand by themselves.
+pub(crate) fn of(result: &RunResult, sections: &[Section]) -> Vec<(String, String)> {
+    let opening = match sections.iter().any(|section| section.headline) {
+        true => summaries(sections, |section| section.headline),
+        false => default(result, sections),
+    };
+    [opening, summaries(sections, |section| !section.headline && !section.inline)].concat()
+}
+
+fn summaries(sections: &[Section], wanted: fn(&Section) -> bool) -> Vec<(String, String)> {
+    let lines = sections.iter().filter(|section| wanted(section)).flat_map(|one| &one.summary);
+    lines.map(|line| (line.label.clone(), line.text.clone())).collect()
+}
+
+pub(crate) fn default(result: &RunResult, sections: &[Section]) -> Vec<(String, String)> {
+    let beside = |words: fn(&Section) -> &Option<String>| -> String {
+        sections.iter().flat_map(words).map(|words| format!(" ({words})")).collect()
+    };
+    let (beside_top, beside_uncorrected) =
+        (beside(|one| &one.beside_top), beside(|one| &one.beside_uncorrected_top));
     let critical = result.critical.as_ref();
     let equimolar = result.equimolar.as_ref().filter(|equimolar| {
         let is_focus = result.focus.as_ref().is_some_and(|focus| focus.x == equimolar.x);
@@ -19,21 +39,29 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
     });
     let correction = result.correction.as_ref().filter(|_| critical.is_some());
     let top = if words::is_binary(result) { "Critical point" } else { "Highest T_sp" };
-    let lines = [
+    let findings = [
         ("Your composition", result.focus.as_ref().map(|focus| point(result, focus))),
         ("Your sample", sample(result)),
         ("No spinodal", result.no_spinodal.clone()),
-        (top, critical.and_then(|critical| corrected_top(result, critical))),
-        ("Uncorrected", critical.and_then(|critical| uncorrected_top(result, critical))),
+        (top, critical.and_then(|critical| corrected_top(result, critical, &beside_top))),
+        (
+            "Uncorrected",
+            critical.and_then(|critical| uncorrected_top(result, critical, &beside_uncorrected)),
+        ),
         ("Without coherency", chemical_top(result)),
         ("Equimolar", equimolar.map(|equimolar| point(result, equimolar))),
-        ("Wavelength", quoted_wavelength(result).map(|row| wavelength(result, row))),
+    ];
+    let grounds = [
         ("Correction", correction.map(correction_line)),
         ("Energies", energies(&result.energy)),
         ("Typical error", result.typical_error.clone()),
     ];
-    let lines = lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?)));
-    lattices(result).into_iter().chain(lines).collect()
+    let given = |(label, text): (&str, Option<String>)| Some((label.to_owned(), text?));
+    (lattices(result).into_iter())
+        .chain(findings.into_iter().filter_map(given))
+        .chain(summaries(sections, |section| section.inline && !section.headline))
+        .chain(grounds.into_iter().filter_map(given))
+        .collect()
 }
 
 /// Where each of several lattices is the lowest, and its top.
@@ -93,38 +121,23 @@ fn sample(result: &RunResult) -> Option<String> {
     Some(text)
 }
 
-fn with_interval(result: &RunResult, ends: Option<[Option<f64>; 2]>) -> String {
-    match (&result.uncertainty, ends) {
-        (Some(uncertainty), Some(ends)) if ends != [None, None] => {
-            let level = rounded(100.0 * uncertainty.level, 1);
-            format!(" ({level}% interval {})", words::interval(result.temperature_range, ends))
-        }
-        _ => String::new(),
-    }
-}
-
-fn corrected_top(result: &RunResult, critical: &Critical) -> Option<String> {
+fn corrected_top(result: &RunResult, critical: &Critical, beside: &str) -> Option<String> {
     (critical.t.is_some() || critical.unstable_at_ceiling).then(|| {
         format!(
             "{} at {}{}{}",
             words::temperature(result, critical.t, critical.unstable_at_ceiling),
             composition(&critical.x),
-            with_interval(result, result.uncertainty.as_ref().map(|intervals| intervals.t)),
+            beside,
             direction(result, critical.separates_into.as_ref())
         )
     })
 }
 
-fn uncorrected_top(result: &RunResult, critical: &Critical) -> Option<String> {
+fn uncorrected_top(result: &RunResult, critical: &Critical, beside: &str) -> Option<String> {
     result.correction.as_ref()?;
     let (t, above) = (critical.t_uncorrected, critical.unstable_at_ceiling_uncorrected);
     let place = critical.x_uncorrected.as_ref().map(|x| format!(" at {}", composition(x)));
-    Some(format!(
-        "{}{}{}",
-        words::temperature(result, t, above),
-        place.unwrap_or_default(),
-        with_interval(result, result.uncertainty.as_ref().map(|intervals| intervals.t_uncorrected))
-    ))
+    Some(format!("{}{}{}", words::temperature(result, t, above), place.unwrap_or_default(), beside))
 }
 
 fn chemical_top(result: &RunResult) -> Option<String> {
@@ -134,7 +147,7 @@ fn chemical_top(result: &RunResult) -> Option<String> {
         let top = if words::is_binary(result) { words::summit(&values) } else { highest() };
         words::temperature(result, top, false)
     };
-    words::is_coherent(result).then(|| match result.correction {
+    result.is_coherent().then(|| match result.correction {
         Some(_) => format!(
             "{} under the same correction (uncorrected: {})",
             top(|point| point.t_chemical),
@@ -142,32 +155,6 @@ fn chemical_top(result: &RunResult) -> Option<String> {
         ),
         None => top(|point| point.t_chemical),
     })
-}
-
-/// The row nearest to the focus, or else to the critical composition.
-pub(crate) fn quoted_wavelength(result: &RunResult) -> Option<&WavelengthRow> {
-    let focus = result.focus.as_ref().filter(|focus| focus.t.is_some()).map(|focus| &focus.x);
-    let wanted = focus.or(result.critical.as_ref().map(|critical| &critical.x))?;
-    let miss = |row: &WavelengthRow| {
-        (words::distance(&row.x, wanted), (row.undercooling - QUOTED_UNDERCOOLING).abs())
-    };
-    let rows = result.wavelength.iter().chain(&result.wavelength_curve);
-    rows.filter(|row| row.lambda_nm.is_some()).min_by(|a, b| {
-        let (a, b) = (miss(a), miss(b));
-        a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
-    })
-}
-
-fn wavelength(result: &RunResult, row: &WavelengthRow) -> String {
-    let length = |lambda: f64| format!("{} nm", significant(lambda));
-    let uncorrected = row.lambda_uncorrected_nm.filter(|_| result.correction.is_some());
-    format!(
-        "{} at {}, {} K below T_sp{}",
-        row.lambda_nm.map(length).unwrap_or_default(),
-        composition(&row.x),
-        rounded(row.undercooling, 1),
-        uncorrected.map(|lambda| format!(" (uncorrected: {})", length(lambda))).unwrap_or_default()
-    )
 }
 
 fn correction_line(correction: &CorrectionSummary) -> String {

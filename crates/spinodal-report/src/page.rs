@@ -1,90 +1,45 @@
-//! The HTML pages. Each is one file, with its style, script and figures inside.
+//! The page of a run.
 
-use minijinja::value::Serde;
-use minijinja::{Environment, UndefinedBehavior};
-use serde::Serialize;
 use serde_json::{Value, json};
+use spinodal_core::Result;
 use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::result::{CompositionRow, RunResult};
-use spinodal_core::{Error, Result};
+use spinodal_core::section::{Line, Section, Table};
 
+use crate::contents::Contents;
+use crate::html::{number_cell, plate_values, prose, render};
 use crate::plot::Label;
 use crate::words::{self, significant};
-use crate::{Options, Plate, answer};
+use crate::{Options, answer};
 
-/// Figures wider than this take a whole row of the page.
-const WIDE_FIGURE: f64 = 800.0;
+/// A longer table, or longer data, is whole only in its file.
+const MOST_ROWS: usize = 500;
+const MOST_BYTES: usize = 50_000;
 
-const TEMPLATES: [(&str, &str); 6] = [
-    ("parts.html", include_str!("../templates/parts.html")),
-    ("base.html", include_str!("../templates/base.html")),
-    ("report.html", include_str!("../templates/report.html")),
-    ("screening.html", include_str!("../templates/screening.html")),
-    ("page.css", include_str!("../templates/page.css")),
-    ("page.js", include_str!("../templates/page.js")),
-];
-
-/// Fills a template. It escapes every value but those that it marks as safe, whose keys end in
-/// `html`.
-pub(crate) fn render(template: &str, values: &impl Serialize) -> Result<String> {
-    let fill = || {
-        let mut environment = Environment::new();
-        environment.set_undefined_behavior(UndefinedBehavior::Strict);
-        for (name, source) in TEMPLATES {
-            environment.add_template(name, source)?;
-        }
-        environment.get_template(template)?.render(Serde(values))
-    };
-    fill().map_err(|cause| {
-        Error::failure(format!("cannot write the page: {cause}"), "please report this as a bug")
-    })
-}
-
-/// A cell of a table, with the number by which it sorts.
-pub(crate) fn number_cell(value: Option<f64>, text: impl Fn(f64) -> String) -> Value {
-    json!({ "value": value, "text": value.map_or("–".to_owned(), |value| text(value).replace('-', "−")) })
-}
-
-pub(crate) fn plate_values(plate: &Plate) -> Value {
-    json!({
-        "stem": plate.stem,
-        "heading": plate.heading,
-        "caption_html": prose(&plate.caption),
-        "svg_html": plate.figure.svg(),
-        "is_wide": plate.figure.width() > WIDE_FIGURE,
-    })
-}
-
-/// Text as HTML, with its symbols, the amounts in its formulas and its `code` set in type.
-pub(crate) fn prose(text: &str) -> String {
-    let word = |word: &str| {
-        let is_formula = word.starts_with(|c: char| c.is_ascii_uppercase())
-            && word.contains("0.")
-            && !word.contains('_');
-        let body = word.trim_end_matches(|c: char| !c.is_alphanumeric());
-        let label =
-            if is_formula { Label::formula(body) + &word[body.len()..] } else { word.into() };
-        label.html()
-    };
-    let part = |(index, part): (usize, &str)| match index % 2 {
-        0 => part.split_inclusive(' ').map(word).collect(),
-        _ => format!("<code>{}</code>", Label::plain(part).html()),
-    };
-    text.split('`').enumerate().map(part).collect()
-}
-
-pub(crate) fn report(result: &RunResult, options: &Options, plates: &[Plate]) -> Result<String> {
+pub(crate) fn report(
+    result: &RunResult,
+    sections: &[Section],
+    options: &Options,
+    contents: &Contents<'_>,
+) -> Result<String> {
     let line = |(label, text): &(String, String)| json!({ "label_html": prose(label), "text_html": prose(text) });
     let plates_of = |is_diagnostic: bool| -> Vec<Value> {
-        plates
-            .iter()
-            .filter(|plate| plate.is_diagnostic == is_diagnostic)
-            .map(plate_values)
-            .collect()
+        let shared = contents.plates.iter().filter(|(from, _)| from.is_none_or(|one| one.inline));
+        let plates = shared.map(|(_, plate)| plate);
+        plates.filter(|plate| plate.is_diagnostic == is_diagnostic).map(plate_values).collect()
+    };
+    let has_headline = sections.iter().any(|section| section.headline);
+    let replaced = if has_headline { answer::default(result, sections) } else { Vec::new() };
+    let notes = sections.iter().filter(|section| section.inline).flat_map(|section| {
+        section.notes.iter().map(|note| line(&(section.title.clone(), note.clone())))
+    });
+    let (inline, apart): (Vec<&Section>, _) = sections.iter().partition(|section| section.inline);
+    let blocks = |sections: Vec<&Section>| -> Vec<Value> {
+        sections.into_iter().map(|section| block(section, contents)).collect()
     };
     let warning = |warning: &spinodal_core::result::Warning| json!({ "code": warning.code, "message_html": prose(&warning.message) });
     let measured = options.measured.iter().map(|point| {
-        let x = words::species(result).into_iter().map(String::from).zip(point.x.iter().copied());
+        let x = result.mixing_species().into_iter().map(String::from).zip(point.x.iter().copied());
         json!({
             "formula_html": Label::formula(&words::formula(&x.collect())).html(),
             "t": number_cell(Some(point.t), |t| t.to_string()),
@@ -95,9 +50,12 @@ pub(crate) fn report(result: &RunResult, options: &Options, plates: &[Plate]) ->
         "title": result.system.formula,
         "formula_html": Label::formula(&result.system.formula).html(),
         "facts": facts(result),
-        "headlines": headlines(result),
-        "answer": answer(result).iter().map(line).collect::<Vec<_>>(),
-        "covers_html": result.uncertainty.as_ref().map(|uncertainty| prose(&uncertainty.covers)),
+        "headlines": highlights(result, sections),
+        "answer": answer::of(result, sections).iter().map(line).collect::<Vec<_>>(),
+        "replaced": replaced.iter().map(line).collect::<Vec<_>>(),
+        "notes": notes.collect::<Vec<_>>(),
+        "inline": blocks(inline),
+        "sections": blocks(apart),
         "lattices": result.lattices.iter().flat_map(|all| &all.curves).map(|curve| &curve.lattice).collect::<Vec<_>>(),
         "warnings": result.warnings.iter().map(warning).collect::<Vec<_>>(),
         "notices_html": result.notices.iter().map(|notice| prose(notice)).collect::<Vec<_>>(),
@@ -127,9 +85,74 @@ fn facts(result: &RunResult) -> Vec<String> {
     facts.into_iter().flatten().collect()
 }
 
-/// The two to four numbers that stand out at the top.
+/// What a section has beside its summary. The figures and notes of an inline one stand elsewhere.
+fn block(section: &Section, contents: &Contents<'_>) -> Value {
+    let is_own = |from: &Section| from.key == section.key;
+    let plates = contents.plates.iter().filter(|(from, _)| from.is_some_and(is_own));
+    let plates = plates.filter(|_| !section.inline).map(|(_, plate)| plate_values(plate));
+    let tables = contents.tables.iter().filter(|(from, table, _)| is_own(from) && !table.file_only);
+    let data = section.data.as_ref().map(|data| format!("{data:#}"));
+    let in_brief = |text: String| match text.len() > MOST_BYTES {
+        true => format!("See `{}` in result.json.", section.key),
+        false => text,
+    };
+    let line =
+        |line: &Line| json!({ "label_html": prose(&line.label), "text_html": prose(&line.text) });
+    json!({
+        "key": section.key,
+        "title_html": prose(&section.title),
+        "summary": section.summary.iter().filter(|_| !section.headline).map(line).collect::<Vec<_>>(),
+        "notes_html": section.notes.iter().map(|note| prose(note)).collect::<Vec<_>>(),
+        "plates": plates.collect::<Vec<_>>(),
+        "tables": tables.map(|(_, table, file)| table_values(table, file)).collect::<Vec<_>>(),
+        "data": data.map(in_brief),
+    })
+}
+
+fn table_values(table: &Table, file: &str) -> Value {
+    let columns = table.columns.iter().enumerate().map(|(index, column)| {
+        let label = if column.label.is_empty() { &column.name } else { &column.label };
+        let is_number = table.rows.iter().all(|row| row[index].is_number() || row[index].is_null());
+        json!({ "label_html": prose(label), "unit": column.unit, "is_number": is_number })
+    });
+    let number = |value: f64| match value.abs() {
+        size if size < 1e9 && value.fract() == 0.0 => words::rounded(value, 0),
+        _ => significant(value),
+    };
+    let cell = |cell: &Value| match cell {
+        Value::String(text) => json!({ "text_html": prose(text) }),
+        Value::Bool(is_set) => json!({ "text_html": if *is_set { "yes" } else { "no" } }),
+        other => number_cell(other.as_f64(), number),
+    };
+    let rows = table.rows.iter().take(MOST_ROWS).map(|row| row.iter().map(cell).collect());
+    json!({
+        "title_html": prose(&table.title),
+        "file": file,
+        "columns": columns.collect::<Vec<_>>(),
+        "rows": rows.collect::<Vec<Value>>(),
+        "more": table.rows.len().saturating_sub(MOST_ROWS),
+    })
+}
+
+fn headline(label: &str, value: String, detail: String) -> Value {
+    json!({ "label_html": prose(label), "value": value, "detail_html": prose(&detail) })
+}
+
+/// The numbers that stand out at the top, in the order of the answer's lines.
+fn highlights(result: &RunResult, sections: &[Section]) -> Vec<Value> {
+    let of = |wanted: fn(&Section) -> bool| -> Vec<Value> {
+        let all = sections.iter().filter(|section| wanted(section)).flat_map(|one| &one.highlights);
+        all.map(|one| headline(&one.label, one.value.clone(), one.detail.clone())).collect()
+    };
+    let opening = match sections.iter().any(|section| section.headline) {
+        true => of(|section| section.headline),
+        false => [headlines(result), of(|section| section.inline)].concat(),
+    };
+    [opening, of(|section| !section.headline && !section.inline)].concat()
+}
+
+/// Those of the spinodal itself.
 fn headlines(result: &RunResult) -> Vec<Value> {
-    let headline = |label: &str, value: String, detail: String| json!({ "label_html": prose(label), "value": value, "detail_html": prose(&detail) });
     let at = |x| format!("at {}", words::composition(x));
     let temperature = |t: Option<f64>, is_above: bool| match t.is_some() || is_above {
         true => words::temperature(result, t, is_above),
@@ -156,11 +179,6 @@ fn headlines(result: &RunResult) -> Vec<Value> {
     if let (Some(_), Some(x)) = (&result.correction, &top.x_uncorrected) {
         let value = temperature(top.t_uncorrected, top.unstable_at_ceiling_uncorrected);
         headlines.push(headline("Uncorrected", value, at(x)));
-    }
-    if let Some(row) = answer::quoted_wavelength(result) {
-        let value = format!("{} nm", row.lambda_nm.map(significant).unwrap_or_default());
-        let detail = format!("{} K below T_sp", words::rounded(row.undercooling, 1));
-        headlines.push(headline("Wavelength", value, detail));
     }
     headlines
 }
@@ -201,7 +219,7 @@ fn pipeline_text(pipeline: &Value) -> String {
 fn extras(result: &RunResult) -> Vec<Value> {
     let correction = result.correction.iter().filter(|one| !one.details.extras.is_empty());
     let own = correction.map(|one| (&one.name, Value::from(one.details.extras.clone())));
-    let others = result.extras.iter().map(|(name, value)| (name, value.clone()));
+    let others = result.plain_extras().map(|(name, value)| (name, value.clone()));
     own.chain(others)
         .map(|(name, value)| json!({ "name": name, "text": format!("{value:#}") }))
         .collect()

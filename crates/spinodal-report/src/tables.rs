@@ -1,7 +1,8 @@
 //! The CSV files. Their columns are named as the keys of `result.json`.
 
-use spinodal_core::result::{Fractions, RunResult, SpinodalPoint, WavelengthRow};
-use spinodal_core::{Error, Result};
+use serde_json::Value;
+use spinodal_core::result::{Fractions, RunResult, SpinodalPoint};
+use spinodal_core::{Error, Result, section};
 
 use crate::words::{self, rounded};
 
@@ -71,7 +72,7 @@ fn inert(text: &str) -> String {
 }
 
 pub(crate) fn spinodal(result: &RunResult) -> Result<Vec<u8>> {
-    let species = words::species(result);
+    let species = result.mixing_species();
     let mut table = Table::<SpinodalPoint>::new(&result.spinodal);
     table.fractions("x", &species, |point| Some(&point.x));
     table.number("t", |point| point.t);
@@ -93,13 +94,18 @@ pub(crate) fn spinodal(result: &RunResult) -> Result<Vec<u8>> {
     table.csv()
 }
 
-pub(crate) fn wavelength(result: &RunResult) -> Result<Vec<u8>> {
-    let mut table = Table::<WavelengthRow>::new(&result.wavelength);
-    table.fractions("x", &words::species(result), |row| Some(&row.x));
-    table.number("undercooling", |row| Some(row.undercooling));
-    table.number("t", |row| Some(row.t));
-    table.number("lambda_nm", |row| row.lambda_nm);
-    table.number("lambda_uncorrected_nm", |row| row.lambda_uncorrected_nm);
+pub(crate) fn published(given: &section::Table) -> Result<Vec<u8>> {
+    let mut table = Table::new(&given.rows);
+    for (index, column) in given.columns.iter().enumerate() {
+        table.column(&column.name, |row| match (&row[index], column.decimals) {
+            (Value::Null, _) => String::new(),
+            (Value::String(text), _) => inert(text),
+            (Value::Number(number), Some(decimals)) => {
+                rounded(number.as_f64().unwrap_or(f64::NAN), decimals.into())
+            }
+            (other, _) => other.to_string(),
+        });
+    }
     table.csv()
 }
 

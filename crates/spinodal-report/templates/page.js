@@ -3,6 +3,7 @@
 // A point shows its values from this many pixels away.
 const REACH = 28;
 const PNG_SCALE = 3;
+const FRAME_MILLISECONDS = 200;
 const tip = document.getElementById("tip");
 const ring = document.getElementById("ring");
 
@@ -69,6 +70,36 @@ function addSaving(figure) {
   }
 }
 
+// Each image of the figure has a list of [label, address]; a shorter list stays at its last frame.
+function addPlayer(player) {
+  const lists = JSON.parse(player.dataset.frames);
+  const [button, slider] = player.children;
+  const [images, labels] = ["image", ".frame text"].map((part) => player.parentNode.querySelectorAll(part));
+  const last = Math.max(...lists.map((frames) => frames.length)) - 1;
+  let timer = null;
+  const show = (step) => {
+    slider.value = step;
+    lists.forEach((frames, index) => {
+      const [label, address] = frames[Math.min(step, frames.length - 1)];
+      images[index].setAttribute("href", address);
+      labels[index].textContent = label;
+    });
+  };
+  const stop = () => {
+    clearInterval(timer);
+    [timer, button.textContent] = [null, "Play"];
+  };
+  Object.assign(slider, { max: last, value: last });
+  slider.addEventListener("input", () => (stop(), show(slider.valueAsNumber)));
+  button.addEventListener("click", () => {
+    if (timer) return stop();
+    if (slider.valueAsNumber === last) show(0);
+    button.textContent = "Pause";
+    const advance = () => (slider.valueAsNumber < last ? show(slider.valueAsNumber + 1) : stop());
+    timer = setInterval(advance, FRAME_MILLISECONDS);
+  });
+}
+
 // Cells without a value stay at the end in both directions.
 function sortBy(header) {
   const table = header.closest("table");
@@ -88,6 +119,7 @@ for (const figure of document.querySelectorAll("figure")) {
   addSaving(figure);
   addHover(figure.querySelector("svg"));
 }
+document.querySelectorAll(".player").forEach(addPlayer);
 for (const header of document.querySelectorAll(".sortable th")) {
   header.tabIndex = 0;
   header.addEventListener("click", () => sortBy(header));

@@ -1,5 +1,7 @@
 //! The miscibility gap of a binary, by common tangent.
 
+mod gaps;
+mod section;
 mod tangent;
 
 use rayon::prelude::*;
@@ -55,7 +57,12 @@ fn not_binary() -> Error {
 }
 
 impl Analysis for Binodal {
-    fn analyse(&self, solution: &Solution<'_>, result: &mut RunResult, _: &Context) -> Result<()> {
+    fn analyse(
+        &self,
+        solution: &Solution<'_>,
+        result: &mut RunResult,
+        context: &Context,
+    ) -> Result<()> {
         let (fitted, free_energy) = (&solution.fitted, solution.free_energy.chemical());
         if !fitted.space().is_binary() {
             return Err(not_binary());
@@ -80,7 +87,7 @@ impl Analysis for Binodal {
                     if sample.phases.is_some() { Region::Metastable } else { Region::Stable };
             }
         }
-        Ok(())
+        section::section(result).map_or(Ok(()), |section| context.publish(section))
     }
 }
 

@@ -1,6 +1,8 @@
 //! The fastest-growing wavelength of spinodal decomposition (Cahn, Acta Metall. 9, 795, 1961):
 //! λ = 4π √(−κ / F''), with κ = −(ξ²/4) × the curvature of the regular-solution energy.
 
+mod section;
+
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -52,6 +54,18 @@ impl Plugin for Cahn {
 
 impl Analysis for Cahn {
     fn analyse(
+        &self,
+        solution: &Solution<'_>,
+        result: &mut RunResult,
+        context: &Context,
+    ) -> Result<()> {
+        self.tabulate(solution, result, context)?;
+        context.publish(section::section(result))
+    }
+}
+
+impl Cahn {
+    fn tabulate(
         &self,
         solution: &Solution<'_>,
         result: &mut RunResult,

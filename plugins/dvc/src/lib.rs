@@ -7,7 +7,7 @@ use serde::Deserialize;
 use spinodal_core::result::{ChiScanRow, CorrectionDetails};
 use spinodal_core::{
     Context, Corrected, Correction, DEFAULT_T_POCC, Error, Fitted, FreeEnergy, Plugin, Result,
-    Surface, SurfaceTerm, SystemRequest, Term, register,
+    Surface, SurfaceTerm, SystemRequest, Term, effect, register,
 };
 
 /// χ rises to 1 in this many steps.
@@ -56,6 +56,17 @@ impl Plugin for Dvc {
                 .in_setting("chi")),
             None => Ok(()),
         }
+    }
+
+    /// The ansatz lumps all three together. A fixed χ is the user's own measure of what the tiles
+    /// leave out, and may follow a correction of their size.
+    fn effects(&self) -> Vec<String> {
+        let effects: &[&str] = match self.chi {
+            None => &[effect::VIBRATIONS, effect::SHORT_RANGE_ORDER, effect::FINITE_TILE_SIZE],
+            Some(0.0) => &[],
+            Some(_) => &[effect::VIBRATIONS, effect::SHORT_RANGE_ORDER],
+        };
+        effects.iter().copied().map(String::from).collect()
     }
 }
 

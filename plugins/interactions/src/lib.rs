@@ -14,7 +14,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use spinodal_core::result::{CorrectionDetails, labelled};
 use spinodal_core::{
-    Context, Corrected, Correction, Error, Fitted, FreeEnergy, Plugin, Result, Term, register,
+    Context, Corrected, Correction, Error, Fitted, FreeEnergy, Plugin, Result, Term, effect,
+    register,
 };
 
 use crate::order::OrderTerm;
@@ -40,7 +41,11 @@ register!(
     RandomLimit
 );
 
-impl Plugin for RandomLimit {}
+impl Plugin for RandomLimit {
+    fn effects(&self) -> Vec<String> {
+        vec![effect::FINITE_TILE_SIZE.into()]
+    }
+}
 
 impl Correction for RandomLimit {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {
@@ -79,7 +84,11 @@ register!(
     ShortRangeOrder
 );
 
-impl Plugin for ShortRangeOrder {}
+impl Plugin for ShortRangeOrder {
+    fn effects(&self) -> Vec<String> {
+        vec![effect::FINITE_TILE_SIZE.into(), effect::SHORT_RANGE_ORDER.into()]
+    }
+}
 
 impl Correction for ShortRangeOrder {
     fn correct(&self, fitted: &Fitted<'_>, context: &Context) -> Result<Corrected> {

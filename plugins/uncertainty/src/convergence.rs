@@ -5,7 +5,8 @@ use serde::Deserialize;
 use spinodal_core::result::{ConvergenceRow, RunResult};
 use spinodal_core::{Analysis, Context, Error, Plugin, Result, Solution, register};
 
-use crate::canonical_order;
+use crate::order::canonical_order;
+use crate::sections;
 
 const FEWEST_COMPOSITIONS: usize = 3;
 const MOST_ROWS: usize = 12;
@@ -60,6 +61,6 @@ impl Analysis for Convergence {
                     .insert(0, ConvergenceRow { compositions: count, t, t_uncorrected });
             }
         }
-        Ok(())
+        sections::convergence(result).map_or(Ok(()), |section| context.publish(section))
     }
 }

@@ -5,6 +5,8 @@
 
 mod convergence;
 mod noise;
+mod order;
+mod sections;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ use spinodal_crystal::Composition;
 
 pub use convergence::Convergence;
 use noise::Noise;
+use order::canonical_order;
 
 const LEVEL: f64 = 0.95;
 /// With fewer draws the 95% interval would be their whole range.
@@ -187,7 +190,8 @@ impl Analysis for Uncertainty {
         if fitted.statistics.fitted_compositions().len() <= fitted.parameters[0] {
             context.warn("no_scatter", "the fit passes through every composition, so the intervals cannot include its scatter");
         }
-        warn_of_decisive_composition(solution, context)
+        warn_of_decisive_composition(solution, context)?;
+        sections::uncertainty(result).map_or(Ok(()), |section| context.publish(section))
     }
 }
 
@@ -274,16 +278,4 @@ fn warn_of_decisive_composition(solution: &Solution<'_>, context: &Context) -> R
         context.warn("decisive_composition", message);
     }
     Ok(())
-}
-
-/// The points by the fractions of their species in the order of the periodic table.
-fn canonical_order(fitted: &Fitted<'_>) -> Vec<usize> {
-    let (species, points) = (fitted.space().mixing_species(), &fitted.statistics.points);
-    let mut columns: Vec<usize> = (0..species.len()).collect();
-    columns.sort_by_key(|&j| species[j]);
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by_cached_key(|&index| {
-        columns.iter().map(|&j| (points[index].x[j] * 1e9).round() as i64).collect::<Vec<_>>()
-    });
-    order
 }

@@ -27,6 +27,10 @@ const MOST_ATOMS: usize = 2000;
 register!(EnergyTerm, "vibrational", "Adds each tile's harmonic free energy", Vibrational);
 
 impl Plugin for Vibrational {
+    fn effects(&self) -> Vec<String> {
+        vec![spinodal_core::effect::VIBRATIONS.into()]
+    }
+
     fn check(&self, request: &SystemRequest, context: &Context) -> Result<()> {
         let refuse = |key: &str, message: &str, remedy: &str| {
             Err(Error::input(message, remedy).in_setting(key))

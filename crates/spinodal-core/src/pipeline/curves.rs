@@ -4,8 +4,8 @@ use nalgebra::DVector;
 use rayon::prelude::*;
 use spinodal_crystal::{Composition, CompositionSpace};
 
+use crate::__private::species_pairs;
 use crate::result::{Critical, Cut, CutKind, SpinodalPoint, labelled};
-use crate::thermo::grid::species_pairs;
 use crate::{FreeEnergy, Instability, Limit, Result, Solution, Top};
 
 const CUT_DIVISIONS: usize = 40;

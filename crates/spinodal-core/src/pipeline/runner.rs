@@ -1,9 +1,12 @@
 //! A pipeline whose steps are constructed and in order, and its run.
 
+use std::sync::Arc;
+
 use spinodal_crystal::Composition;
 use tracing::info_span;
 
-use super::{PipelineSpec, StepSpec, assemble, compute_energies};
+use super::chain::Chain;
+use super::{PipelineSpec, StepSpec, assemble, compute_energies, effects};
 use crate::result::{Provenance, RunResult};
 use crate::{
     Attachment, Context, DEFAULT_T_POCC, EnergyProvider, Ensemble, Error, FreeEnergy, Method,
@@ -40,10 +43,10 @@ impl Pipeline {
     /// Constructs every step, and checks their settings and their order.
     pub fn build(spec: PipelineSpec, registry: &Registry) -> Result<Self> {
         spec.solver.check().map_err(|error| spec.locate("solver", error))?;
-        let build = |step: &StepSpec| {
-            registry.build(step).map_err(|error| at_step(&spec, &step.name, error))
+        let build = |(index, step): (usize, &StepSpec)| {
+            registry.build(step).map_err(|error| spec.locate_step(index, error))
         };
-        let steps = spec.steps.iter().map(build).collect::<Result<_>>()?;
+        let steps = spec.steps.iter().enumerate().map(build).collect::<Result<_>>()?;
         let pipeline = Self { spec, steps };
         pipeline.check_order(registry)?;
         Ok(pipeline)
@@ -57,15 +60,18 @@ impl Pipeline {
         let roles: Vec<(String, Role)> =
             self.spec.steps.iter().map(with_role).collect::<Result<_>>()?;
         for (index, (name, role)) in roles.iter().enumerate() {
+            let refuse = |message: String, remedy: String| {
+                Err(self.spec.locate_step(index, Error::input(message, remedy)))
+            };
             for (earlier, earlier_role) in &roles[..index] {
-                if earlier == name || (earlier_role == role && role.is_exclusive()) {
+                if earlier_role == role && role.forbids_both(earlier, name) {
                     let message = format!("`{earlier}` and `{name}` both have the role of {role}");
-                    return refuse(name, message, "keep one of them".into());
+                    return refuse(message, "keep one of them".into());
                 }
                 if earlier_role > role {
                     let message =
                         format!("`{name}` ({role}) stands after `{earlier}` ({earlier_role})");
-                    return refuse(name, message, format!("move `{name}` above `{earlier}`"));
+                    return refuse(message, format!("move `{name}` above `{earlier}`"));
                 }
             }
         }
@@ -135,11 +141,15 @@ impl Pipeline {
 
     /// Lets every step refuse what cannot work, before any runs.
     pub fn check(&self, request: &SystemRequest, context: &Context) -> Result<()> {
-        for (spec, step) in self.spec.steps.iter().zip(&self.steps) {
+        for (index, step) in self.steps.iter().enumerate() {
             step.plugin()
                 .check(request, context)
-                .map_err(|error| at_step(&self.spec, &spec.name, error))?;
+                .map_err(|error| self.spec.locate_step(index, error))?;
         }
+        Chain::new(steps_of!(self, Correction).collect())
+            .check_temperatures()
+            .map_err(|error| self.spec.locate("steps", error))?;
+        effects::warn_of_double_counts(&self.spec.steps, &self.steps, context);
         if let Some(space) = request.space() {
             self.focus(&System { space, parent: None }, request)?;
         }
@@ -192,7 +202,8 @@ impl Pipeline {
         let (fitter_name, fitter) =
             steps_of!(self, Fitter).next().expect("`build` requires a fitter");
         let (_, model) = steps_of!(self, FreeEnergyModel).next().expect("`build` requires a model");
-        let correction = steps_of!(self, Correction).next();
+        let chain = Chain::new(steps_of!(self, Correction).collect());
+        let correction = chain.as_one();
         let t_pocc =
             correction.and_then(|(_, correction)| correction.t_pocc()).unwrap_or(DEFAULT_T_POCC);
         let method =
@@ -210,6 +221,7 @@ impl Pipeline {
         }
 
         let mut fitted = in_span(fitter_name, || method.fit(&tiles, context))?;
+        fitted.contribute(self.ensemble().1.terms(&fitted, request, context)?);
         for (name, contribution) in steps_of!(self, Contribution) {
             let terms = in_span(name, || contribution.terms(&fitted, context))?;
             fitted.contribute(terms);
@@ -220,6 +232,7 @@ impl Pipeline {
             }
             None => None,
         };
+        chain.publish(&fitted, context)?;
         let solution = Solution::new(fitted, corrected);
         let question = assemble::Question {
             fitter: fitter_name,
@@ -232,7 +245,8 @@ impl Pipeline {
             in_span(name, || analysis.analyse(&solution, &mut result, context))?;
         }
 
-        let record = std::mem::take(&mut *context.record());
+        let record = context.take_record();
+        record.sections.iter().try_for_each(|section| result.publish(section))?;
         (result.warnings, result.notices) = (record.warnings, record.notices);
         result.provenance = Provenance {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -248,7 +262,7 @@ impl Pipeline {
             tiles,
             free_energy,
             uncorrected_free_energy,
-            attachments: record.attachments,
+            attachments: record.attachments.into_iter().map(Arc::unwrap_or_clone).collect(),
         })
     }
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::PipelineSpec;
 use crate::Registry;
 use crate::result::RunResult;
+use crate::section::Section;
 
 /// The schema of the pipeline file, with the settings of every plugin and of the `executor`.
 pub fn pipeline_schema(
@@ -36,5 +37,11 @@ pub fn pipeline_schema(
 
 /// The schema of `result.json`.
 pub fn result_schema() -> Value {
-    SchemaSettings::draft07().into_generator().into_root_schema_for::<RunResult>().to_value()
+    let mut generator = SchemaSettings::draft07().into_generator();
+    let mut sections = generator.subschema_for::<Vec<Section>>().to_value();
+    sections["description"] =
+        "What steps publish. The data of each stands at the top level, under its key.".into();
+    let mut schema = generator.into_root_schema_for::<RunResult>().to_value();
+    schema["properties"]["sections"] = sections;
+    schema
 }

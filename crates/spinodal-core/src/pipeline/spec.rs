@@ -1,15 +1,13 @@
 //! A pipeline as it is written, and the edits that the command line makes to it.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::read_settings;
-use super::yaml::{self, Locations};
-use crate::{Error, Registry, Result, Solver};
+use crate::__private::{Locations, parse_yaml};
+use crate::{Error, Registry, Result, Role, Solver, StepSpec, read_settings};
 
 /// The version of the pipeline file that this release reads and writes.
 pub const PIPELINE_VERSION: u32 = 1;
@@ -102,69 +100,6 @@ fn text_or_number<'de, D: serde::Deserializer<'de>>(
     }
 }
 
-/// A plugin's name with its settings; written `name` or `name: {settings}`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Value", into = "Value")]
-pub struct StepSpec {
-    pub name: String,
-    pub settings: Value,
-}
-
-impl StepSpec {
-    pub fn new(name: &str, settings: Value) -> Self {
-        Self {
-            name: name.to_owned(),
-            settings: if settings.is_null() { json!({}) } else { settings },
-        }
-    }
-
-    pub fn named(name: &str) -> Self {
-        Self::new(name, Value::Null)
-    }
-
-    /// Reads `dvc` or `dvc: {chi: 0.3}`.
-    pub fn parse(text: &str) -> Result<Self> {
-        read_settings(&yaml::parse(text, None)?.0)
-    }
-}
-
-impl TryFrom<Value> for StepSpec {
-    type Error = &'static str;
-
-    fn try_from(value: Value) -> Result<Self, Self::Error> {
-        let single =
-            value.as_object().filter(|map| map.len() == 1).and_then(|map| map.iter().next());
-        match (value.as_str(), single) {
-            (Some(name), _) => Ok(Self::named(name)),
-            (_, Some((name, settings))) => Ok(Self::new(name, settings.clone())),
-            _ => Err(
-                "a step is a plugin's name, or one name with its settings indented below it or in { }",
-            ),
-        }
-    }
-}
-
-impl From<StepSpec> for Value {
-    fn from(step: StepSpec) -> Self {
-        if step.settings == json!({}) {
-            step.name.into()
-        } else {
-            json!({ step.name: step.settings })
-        }
-    }
-}
-
-/// A placeholder: [`super::pipeline_schema`] puts the registered plugins in its place.
-impl JsonSchema for StepSpec {
-    fn schema_name() -> Cow<'static, str> {
-        "Step".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({ "type": ["string", "object"] })
-    }
-}
-
 impl PipelineSpec {
     pub fn new(system: SystemSpec, steps: Vec<StepSpec>) -> Self {
         let (solver, locations) = Default::default();
@@ -182,7 +117,7 @@ impl PipelineSpec {
 
     /// Reads the text of a pipeline; `file` is for the messages.
     pub fn from_yaml(text: &str, file: &Path) -> Result<Self> {
-        let (value, mut locations) = yaml::parse(text, Some(file))?;
+        let (value, mut locations) = parse_yaml(text, Some(file))?;
         if !value.is_object() {
             let remedy =
                 "a pipeline has the keys version, system and steps; `spinodal init` writes one";
@@ -227,20 +162,63 @@ impl PipelineSpec {
         self.steps.iter().find(|step| step.name == name)
     }
 
-    /// Puts a step where its role belongs. It replaces one whose role allows only one, but a bare
-    /// name leaves the settings of a step of that name as they are.
+    /// As [`Self::with_step`].
     pub fn add_step(&mut self, step: StepSpec, registry: &Registry) -> Result<()> {
+        self.with_step(step, registry).map(drop)
+    }
+
+    /// Puts a step where its role belongs, and names the other plugins that it replaced: all of its
+    /// role, if that is exclusive. A bare name leaves the settings of a step of that name as they are.
+    pub fn with_step(&mut self, step: StepSpec, registry: &Registry) -> Result<Vec<String>> {
         let role = registry.get(&step.name)?.role;
-        if self.step(&step.name).is_some() && step.settings == json!({}) {
-            return Ok(());
+        let given = self.step(&step.name).filter(|_| step.settings == json!({})).cloned();
+        let step = match given {
+            Some(_) if !role.is_exclusive() => return Ok(Vec::new()),
+            given => given.unwrap_or(step),
+        };
+        let is_replaced = |other: &mut StepSpec| {
+            other.name == step.name
+                || (role.is_exclusive() && role_of(other, registry) == Some(role))
+        };
+        let replaced = self.steps.extract_if(.., is_replaced).map(|other| other.name);
+        let others = replaced.filter(|name| *name != step.name).collect();
+        self.insert(step, role, registry);
+        Ok(others)
+    }
+
+    /// Puts a step after those of its role, and replaces none.
+    pub fn append_step(&mut self, step: StepSpec, registry: &Registry) -> Result<()> {
+        let (name, role) = (&step.name, registry.get(&step.name)?.role);
+        let excludes = |other: &&StepSpec| {
+            role_of(other, registry).is_some_and(|own| own == role)
+                && role.forbids_both(&other.name, name)
+        };
+        if let Some(other) = self.steps.iter().find(excludes) {
+            let message = match other.name == *name {
+                true => format!("the pipeline has `{name}` already"),
+                false => format!("a pipeline has one {role}, and this one has `{}`", other.name),
+            };
+            return Err(Error::input(
+                message,
+                "use `--with` to replace it, or `--set` to change it",
+            ));
         }
-        let role_of = |other: &StepSpec| registry.get(&other.name).map(|entry| entry.role).ok();
-        self.steps.retain(|other| {
-            other.name != step.name && !(role.is_exclusive() && role_of(other) == Some(role))
-        });
-        let place = self.steps.iter().position(|other| role_of(other) > Some(role));
-        self.steps.insert(place.unwrap_or(self.steps.len()), step);
+        self.insert(step, role, registry);
         Ok(())
+    }
+
+    fn insert(&mut self, step: StepSpec, role: Role, registry: &Registry) {
+        let place = self.steps.iter().position(|other| role_of(other, registry) > Some(role));
+        self.steps.insert(place.unwrap_or(self.steps.len()), step);
+    }
+
+    /// Places `error` at the step with this index.
+    pub(super) fn locate_step(&self, index: usize, error: Error) -> Error {
+        let name = &self.steps[index].name;
+        match self.steps[..index].iter().filter(|earlier| earlier.name == *name).count() {
+            0 => self.locate(&format!("steps.{name}"), error),
+            repeats => self.locate(&format!("steps.{name}#{repeats}"), error),
+        }
     }
 
     pub fn remove_step(&mut self, name: &str) -> Result<()> {
@@ -273,12 +251,18 @@ impl PipelineSpec {
         };
         let (path, text) = assignment.split_once('=').ok_or_else(malformed)?;
         let keys: Vec<&str> = path.trim().split('.').collect();
-        let value = yaml::parse(text, None)?.0;
+        let value = parse_yaml(text, None)?.0;
         match keys[0] {
             "executor" => assign(self.executor.get_or_insert(Value::Null), &keys[1..], value),
             _ if keys.len() < 2 => return Err(malformed()),
             "system" => self.system = edited(&self.system, &keys[1..], value)?,
             "solver" => self.solver = edited(&self.solver, &keys[1..], value)?,
+            name if self.steps.iter().filter(|step| step.name == name).count() > 1 => {
+                return Err(Error::input(
+                    format!("`--set {assignment}` could mean any of several steps `{name}`"),
+                    format!("give each its settings, as in `{name}: {{{}: {text}}}`", keys[1]),
+                ));
+            }
             name => match self.steps.iter_mut().find(|step| step.name == name) {
                 Some(step) => assign(&mut step.settings, &keys[1..], value),
                 None => return Err(self.no_such_step(name, &["system", "solver", "executor"])),
@@ -286,6 +270,10 @@ impl PipelineSpec {
         }
         Ok(())
     }
+}
+
+fn role_of(step: &StepSpec, registry: &Registry) -> Option<Role> {
+    registry.get(&step.name).map(|entry| entry.role).ok()
 }
 
 fn edited<T: Serialize + serde::de::DeserializeOwned>(

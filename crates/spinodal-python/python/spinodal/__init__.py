@@ -5,13 +5,14 @@ Temperatures are in K, energies in eV per atom and wavelengths in nm.
 
 from ._api import Options, SpinodalWarning, analyze, predict, run, tiles
 from ._native import InputError, WaitingError, __version__
-from ._result import Figure, Result, Table, Tiles
+from ._result import Figure, Result, Section, Table, Tiles
 
 __all__ = [
     "Figure",
     "InputError",
     "Options",
     "Result",
+    "Section",
     "SpinodalWarning",
     "Table",
     "Tiles",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -37,15 +37,16 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
+def _column(values: list[Any]) -> NDArray[Any]:
+    given = next((value for value in values if value is not None), None)
+    missing = False if isinstance(given, bool) else "" if isinstance(given, str) else np.nan
+    return np.array([missing if value is None else value for value in values])
+
+
 def _table(rows: list[dict[str, Any]]) -> Table:
     flat = [dict(_flat("", row)) for row in rows]
-    table: Table = {}
-    for name in dict.fromkeys(name for row in flat for name in row):
-        values = [row.get(name) for row in flat]
-        given = next((value for value in values if value is not None), None)
-        missing = False if isinstance(given, bool) else "" if isinstance(given, str) else np.nan
-        table[name] = np.array([missing if value is None else value for value in values])
-    return table
+    names = dict.fromkeys(name for row in flat for name in row)
+    return {name: _column([row.get(name) for row in flat]) for name in names}
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,38 @@ class Figure:
 
     def __repr__(self) -> str:
         return "Figure(svg=...)"
+
+
+@dataclass(frozen=True, repr=False)
+class Section:
+    """What one step published. `data` is also under its key in the result."""
+
+    title: str
+    data: Any
+    summary: list[tuple[str, str]]
+    tables: dict[str, Table]
+    figures: dict[str, Figure]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, *(f"{label}: {text}" for label, text in self.summary)])
+
+    def _repr_html_(self) -> str:
+        return f"<h4>{html.escape(self.title)}</h4>{_page(self.summary, self.figures.values())}"
+
+
+def _page(lines: Iterable[tuple[str, str]], figures: Iterable[Figure]) -> str:
+    rows = "".join(
+        f'<tr><th>{html.escape(label)}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+        for label, text in lines
+    )
+    drawings = "".join(figure.svg for figure in figures)
+    return f'<table>{rows}</table><div style="max-width:44em">{drawings}</div>'
+
+
+def _published(table: dict[str, Any]) -> Table:
+    names = [column["name"] for column in table["columns"]]
+    rows = [dict(zip(names, row, strict=True)) for row in table["rows"]]
+    return {name: _column([row[name] for row in rows]) for name in names}
 
 
 class Tiles(Sequence["Atoms"]):
@@ -142,6 +175,21 @@ class Result:
         """Every figure of the report by its name, the main one first."""
         return {name: Figure(svg) for name, svg in _native.figures(self._json)}
 
+    @cached_property
+    def sections(self) -> dict[str, Section]:
+        """What the steps published, by key, whether or not their plugins are at hand."""
+        return {
+            section["key"]: Section(
+                title=section["title"],
+                data=self.data.get(section["key"]),
+                summary=[(line["label"], line["text"]) for line in section.get("summary", [])],
+                tables={table["name"]: _published(table) for table in section.get("tables", [])},
+                figures={name: Figure(svg) for name, svg in figures},
+            )
+            for text, figures in _native.sections(self._json)
+            for section in [json.loads(text)]
+        }
+
     def _lines(self) -> list[tuple[str, str]]:
         warnings = [("Warning", warning["message"]) for warning in self.data["warnings"]]
         return [("System", self.data["system"]["formula"]), *_native.answer(self._json), *warnings]
@@ -150,9 +198,4 @@ class Result:
         return "\n".join(f"{label}: {text}" for label, text in self._lines())
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f'<tr><th>{html.escape(label)}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
-            for label, text in self._lines()
-        )
-        main = "".join(figure.svg for figure in list(self.figures.values())[:1])
-        return f'<table>{rows}</table><div style="max-width:44em">{main}</div>'
+        return _page(self._lines(), list(self.figures.values())[:1])

@@ -1,23 +1,31 @@
-//! The spinodal and the phase diagram of a binary.
+//! The spinodal of a binary, and the diagrams that sections draw on the same axes.
 
 use spinodal_core::result::{RunResult, SpinodalPoint};
+use spinodal_core::section::{self, Layer, Shape};
 
-use super::outline::Outline;
-use super::{
-    Curve, Plate, binary_axis, gaps, measured_series, nothing_above_floor, second,
-    temperature_axis, title,
+use super::common::{
+    Curve, binary_axis, measured_series, nothing_above_floor, second, temperature_axis, title,
 };
-use crate::plot::{Chart, Colour, Dash, Figure, Marker, Point, Series};
-use crate::{MeasuredPoint, words};
+use super::layers;
+use super::outline::Outline;
+use crate::MeasuredPoint;
+use crate::Plate;
+use crate::plot::{Chart, Colour, Dash, Figure, Label, Marker, Series};
 
-/// A band may widen the axis up to this multiple of the curve's top.
-const BAND_HEADROOM: f64 = 3.5;
 const TEMPERATURE: &str = "Temperature T (K)";
 
-pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate {
+pub(super) fn spinodal(result: &RunResult, added: &[&Layer], measured: &[MeasuredPoint]) -> Plate {
     let curves = Curve::all(result);
-    let temperatures: Vec<f64> = curves.iter().flat_map(|&c| heights(result, c)).collect();
-    let mut chart = empty_chart(result, temperatures, measured)
+    let mut temperatures: Vec<f64> = curves.iter().flat_map(|&c| heights(result, c)).collect();
+    temperatures.extend(added.iter().flat_map(|layer| layers::heights(layer)));
+    // Areas lie below the curves, and the first two colours are the curves' own.
+    let added = |areas: bool| {
+        let own = added.iter().zip(2..).filter(move |(one, _)| (one.shape == Shape::Area) == areas);
+        own.flat_map(|(layer, index)| layer_series(result, layer, index))
+    };
+    let mut chart = empty_chart(result, title(result), temperatures, measured)
+        .with_all(added(true))
+        .with_all(added(false))
         .with_all(curves.iter().flat_map(|&curve| spinodal_lines(result, curve)))
         .with_all(curves.iter().map(|&curve| top_marker(result, curve)))
         .with_all(overlays(result, measured));
@@ -31,7 +39,7 @@ pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate 
         }
         Some(_) => caption += " A dot marks the critical point.",
     }
-    if words::is_coherent(result) {
+    if result.is_coherent() {
         caption += " The coherent curve includes the elastic energy of a modulation; the chemical \
                     one does not.";
     }
@@ -41,78 +49,52 @@ pub(super) fn spinodal(result: &RunResult, measured: &[MeasuredPoint]) -> Plate 
     Plate::finding("spinodal", "Spinodal temperature", caption, chart.draw())
 }
 
-/// A panel for each curve, since their bands overlap.
-pub(super) fn bands(result: &RunResult) -> Option<Plate> {
-    let uncertainty = result.uncertainty.as_ref().filter(|_| words::is_binary(result))?;
-    let level = words::rounded(100.0 * uncertainty.level, 1);
-    let panel = |&curve: &Curve| {
-        let mut temperatures = heights(result, curve);
-        let highest = temperatures.iter().copied().reduce(f64::max).filter(|t| t.is_finite())?;
-        let ends =
-            result.spinodal.iter().map(|point| curve.pick(point.band, point.band_uncorrected));
-        let upper: Vec<Option<f64>> = ends.flatten().map(|[_, high]| high).collect();
-        temperatures.extend(upper.iter().flatten().map(|t| t.min(BAND_HEADROOM * highest)));
-        let y = temperature_axis(result, TEMPERATURE, &temperatures);
-        let line = outline(result, |point| curve.t(point));
-        let chart = Chart::new(curve.title(result), binary_axis(result), y)
-            .with(band(result, curve).name(format!("{level}% band")))
-            .with_all(line.lines("spinodal", curve.colour(), Dash::Solid));
-        (!upper.is_empty()).then(|| chart.draw())
+pub(super) fn diagram(
+    result: &RunResult,
+    title: Label,
+    chart: &section::Chart,
+    measured: &[MeasuredPoint],
+) -> Figure {
+    let held = |layer: &Layer| match layer.shape {
+        Shape::Spinodal | Shape::Unstable => heights(result, Curve::Corrected),
+        Shape::UncorrectedSpinodal => heights(result, Curve::Uncorrected),
+        _ => layers::heights(layer).collect(),
     };
-    let panels: Vec<Figure> = Curve::all(result).iter().filter_map(panel).collect();
-    let caption = "How far T_sp may move at each composition through statistical error alone. The \
-                   errors of the energy model and of the correction come on top.";
-    let plate =
-        || Plate::diagnostic("uncertainty", "Error bands", caption, Figure::panels(&panels, 2));
-    (!panels.is_empty()).then(plate)
+    let highest = chart.y.high.unwrap_or(f64::INFINITY);
+    let temperatures = chart.layers.iter().flat_map(held).map(|t| t.min(highest)).collect();
+    let series = chart.layers.iter().zip(2..).flat_map(|(one, i)| layer_series(result, one, i));
+    let empty = empty_chart(result, title, temperatures, measured);
+    empty.with_all(series).with_all(overlays(result, measured)).draw()
 }
 
-pub(super) fn phase_diagram(result: &RunResult, measured: &[MeasuredPoint]) -> Option<Plate> {
-    let mut temperatures = heights(result, Curve::Corrected);
-    temperatures.extend(result.binodal.iter().map(|tie| tie.t));
-    let gaps = Some(gaps::trace(&result.binodal)).filter(|gaps| !gaps.is_empty())?;
-    let is_coherent = words::is_coherent(result);
-    let spinodal = if is_coherent { "coherent spinodal" } else { "spinodal" };
-    let chemical = outline(result, |point| point.t_chemical);
-    let unstable = outline(result, |point| Curve::Corrected.t(point));
-    let chart = empty_chart(result, temperatures, measured)
-        .with(
-            Series::area(gaps.iter().map(|gap| gap.polygon()))
-                .name("metastable")
-                .colour(Colour::ORANGE.towards(Colour::WHITE, 0.8)),
-        )
-        .with(
-            Series::area(unstable.regions_below())
-                .name("unstable")
-                .colour(Colour::SKY.towards(Colour::WHITE, 0.5)),
-        )
-        .with(
-            Series::line(gaps.iter().flat_map(|gap| gap.boundary()))
-                .name("binodal")
-                .colour(Colour::INK)
-                .size(1.8),
-        )
-        .with_all(unstable.lines(spinodal, Colour::BLUE, Dash::Solid))
-        .with_all(chemical.lines("chemical spinodal", Colour::BLUE, Dash::Dashed))
-        .with(top_marker(result, Curve::Corrected))
-        .with_all(overlays(result, measured));
-    let caption = format!(
-        "The miscibility gap of the {}free energy, by common tangent. Between binodal and {spinodal} \
-         the solution unmixes only by nucleation and growth.",
-        if result.correction.is_some() { "corrected " } else { "" }
-    );
-    Some(Plate::finding("phase-diagram", "Phase diagram", caption, chart.draw()))
+fn layer_series(result: &RunResult, layer: &Layer, index: usize) -> Vec<Series> {
+    let curve = match layer.shape {
+        Shape::Spinodal => Curve::Corrected,
+        Shape::UncorrectedSpinodal => Curve::Uncorrected,
+        Shape::Unstable => {
+            let regions = outline(result, |point| Curve::Corrected.t(point)).regions_below();
+            let colour = Colour::SKY.towards(Colour::WHITE, 0.5);
+            return vec![Series::area(regions).name("unstable").colour(colour)];
+        }
+        _ => return layers::series(layer, index).into_iter().collect(),
+    };
+    let name = if result.is_coherent() { "coherent spinodal" } else { "spinodal" };
+    let name = layer.name.as_deref().unwrap_or(name);
+    let own = outline(result, |point| curve.t(point)).lines(name, curve.colour(), Dash::Solid);
+    let chemical = outline(result, |point| chemical(curve, point));
+    let chemical = chemical.lines("chemical spinodal", curve.colour(), Dash::Dashed);
+    own.into_iter().chain(chemical).chain([top_marker(result, curve)]).collect()
 }
 
 fn empty_chart(
     result: &RunResult,
+    title: Label,
     mut temperatures: Vec<f64>,
     measured: &[MeasuredPoint],
 ) -> Chart {
     temperatures.extend(measured.iter().map(|point| point.t));
     temperatures.extend(result.sample.iter().map(|sample| sample.t));
-    let axis = temperature_axis(result, TEMPERATURE, &temperatures);
-    Chart::new(title(result), binary_axis(result), axis)
+    Chart::new(title, binary_axis(result), temperature_axis(result, TEMPERATURE, &temperatures))
 }
 
 /// The temperatures that the axis must hold for this curve.
@@ -157,7 +139,7 @@ fn spinodal_lines(result: &RunResult, curve: Curve) -> Vec<Series> {
         None => kind.to_owned(),
     };
     let main = outline(result, |point| curve.t(point));
-    if !words::is_coherent(result) {
+    if !result.is_coherent() {
         let dash = curve.pick(Dash::Solid, Dash::Dashed);
         return main.lines(curve.name(result, "spinodal"), curve.colour(), dash).into();
     }
@@ -174,21 +156,4 @@ fn outline_points(result: &RunResult) -> &[SpinodalPoint] {
 
 fn outline(result: &RunResult, t: impl Fn(&SpinodalPoint) -> Option<f64>) -> Outline {
     Outline::new(result, outline_points(result), |point| (second(&point.x), t(point)))
-}
-
-fn band(result: &RunResult, curve: Curve) -> Series {
-    let [floor, ceiling] = result.temperature_range;
-    let ends = |point: &SpinodalPoint| {
-        let [low, high] = curve.pick(point.band, point.band_uncorrected)?;
-        // A missing upper end lies above the ceiling where there is a curve, else below the floor.
-        let high = high.or(low.or(curve.t(point)).map(|_| ceiling))?;
-        Some([low.unwrap_or(floor), high].map(|t| [second(&point.x), t]))
-    };
-    let ends: Vec<Option<[Point; 2]>> = result.spinodal.iter().map(ends).collect();
-    let polygon = |run: &[Option<[Point; 2]>]| {
-        let side = |end: usize| run.iter().flatten().map(move |ends| ends[end]);
-        side(0).chain(side(1).rev()).collect()
-    };
-    let colour = curve.colour().towards(Colour::WHITE, 0.8);
-    Series::area(ends.split(Option::is_none).map(polygon)).colour(colour)
 }

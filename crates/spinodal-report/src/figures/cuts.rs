@@ -2,10 +2,11 @@
 
 use spinodal_core::result::{Cut, CutKind, Fractions, RunResult, SpinodalPoint};
 
-use super::outline::Outline;
-use super::{
-    Curve, Plate, measured_series, nothing_above_floor, plotted, temperature_axis, title_at,
+use super::common::{
+    Curve, measured_series, nothing_above_floor, plotted, temperature_axis, title_at,
 };
+use super::outline::Outline;
+use crate::Plate;
 use crate::plot::{Axis, Cell, Chart, Colour, Dash, HeatMap, Label, Series};
 use crate::{MeasuredPoint, words};
 
@@ -130,7 +131,7 @@ fn pair_curves(
 }
 
 fn matrix(result: &RunResult, curve: Curve, pairs: &[&Cut]) -> Plate {
-    let species = words::species(result);
+    let species = result.mixing_species();
     let index = |name: &String| species.iter().position(|one| one == name);
     let cell = |pair: &&Cut| {
         let text = |curve| words::limit(result.temperature_range, top(pair, curve));

@@ -2,7 +2,8 @@
 
 use spinodal_core::result::{CompositionRow, RunResult};
 
-use super::{Plate, binary_axis, composition_label, second, title};
+use super::common::{binary_axis, composition_label, second, title};
+use crate::Plate;
 use crate::plot::{Axis, Chart, Colour, Figure, Label, Marker, Series};
 use crate::words;
 

@@ -2,8 +2,9 @@
 
 use spinodal_core::result::{LatticeComparison, LatticeCurve, RunResult};
 
+use super::common::{Curve, binary_axis, nothing_above_floor, second, temperature_axis};
 use super::outline::Outline;
-use super::{Curve, Plate, binary_axis, nothing_above_floor, second, temperature_axis};
+use crate::Plate;
 use crate::plot::{Axis, Chart, Colour, Dash, Label, Point, Series};
 use crate::words;
 

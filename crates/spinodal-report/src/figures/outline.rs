@@ -2,7 +2,7 @@
 
 use spinodal_core::result::{RunResult, SpinodalPoint};
 
-use super::plotted;
+use super::common::plotted;
 use crate::plot::{Colour, Dash, Point, Series};
 
 /// A curve is carried on to the floor if its slope takes it there within this many steps.

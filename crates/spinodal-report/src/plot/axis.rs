@@ -39,6 +39,10 @@ impl Axis {
         Self { low: Some(low), ..self }
     }
 
+    pub(crate) fn ends(self, low: Option<f64>, high: Option<f64>) -> Self {
+        Self { low, high, ..self }
+    }
+
     /// Values that are not positive are left out.
     pub fn logarithmic(self) -> Self {
         Self { kind: Kind::Logarithmic, ..self }
@@ -113,7 +117,7 @@ pub(crate) fn round_step(rough: f64) -> f64 {
     power * [1.0, 2.0, 5.0].into_iter().find(|m| m * power >= rough * (1.0 - 1e-9)).unwrap_or(10.0)
 }
 
-fn linear_ticks(low: f64, high: f64, least_step: f64) -> Vec<(f64, Label)> {
+pub(crate) fn linear_ticks(low: f64, high: f64, least_step: f64) -> Vec<(f64, Label)> {
     let step = round_step((high - low) / (INTERVALS + 1.5)).max(least_step);
     let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);
     let values = (first..=last).take(20).map(|index| index as f64 * step);

@@ -2,6 +2,7 @@
 
 use super::geometry::{Point, Rect};
 use super::label::escape;
+use super::raster::Raster;
 use super::{Colour, Label};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -125,6 +126,8 @@ pub(crate) struct Canvas {
     pub ink: String,
     /// Invisible shapes with a `<title>`, which lie on top. A PNG does without them.
     pub hover: String,
+    /// They lie below the ink.
+    pub rasters: Vec<Raster>,
 }
 
 impl Canvas {
@@ -212,6 +215,11 @@ impl Canvas {
         let moved = |part: &str| format!("<g transform=\"translate({x} {y})\">\n{part}</g>\n");
         self.ink += &moved(&other.ink);
         self.hover += &moved(&other.hover);
+        for raster in &other.rasters {
+            let Rect { left, top, right, bottom } = raster.place;
+            let place = Rect::new(left + x, top + y, right - left, bottom - top);
+            self.rasters.push(Raster { place, ..raster.clone() });
+        }
     }
 }
 

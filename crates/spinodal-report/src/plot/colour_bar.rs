@@ -1,11 +1,12 @@
 //! Colours for values in round steps, and the bar that explains them.
 
-use super::axis::{round_step, tick_label};
+use super::axis::{linear_ticks, round_step, tick_label};
 use super::canvas::{Anchor, Canvas, Font, Stroke};
 use super::geometry::Rect;
 use super::{Colour, Label};
 
 const MOST_BANDS: f64 = 14.0;
+const SMOOTH_BANDS: u32 = 64;
 const BAR_WIDTH: f64 = 14.0;
 
 pub(crate) struct ColourBar {
@@ -55,6 +56,34 @@ impl ColourBar {
                 canvas.text([left + BAR_WIDTH + 6.0, y], &tick_label(level, self.step), font);
             }
         }
+        Self::finish(canvas, left, [top, bottom], label);
+    }
+
+    /// The bar of an image, whose colours run through the whole ramp from `low` to `high`.
+    pub fn draw_smooth(
+        canvas: &mut Canvas,
+        left: f64,
+        [top, bottom]: [f64; 2],
+        [low, high]: [f64; 2],
+        label: &Label,
+    ) {
+        let height = |share: f64| (1.0 - share) * (bottom - top);
+        for share in (0..SMOOTH_BANDS).map(|band| f64::from(band) / f64::from(SMOOTH_BANDS)) {
+            let band = Rect::new(left, top, BAR_WIDTH, height(share));
+            canvas.fill(
+                &[band.corners()],
+                Colour::ramp(share + 0.5 / f64::from(SMOOTH_BANDS)),
+                1.0,
+            );
+        }
+        for (value, text) in linear_ticks(low, high, 0.0) {
+            let at = [left + BAR_WIDTH + 6.0, top + height((value - low) / (high - low))];
+            canvas.text(at, &text, Font::TICK.anchored(Anchor::Start));
+        }
+        Self::finish(canvas, left, [top, bottom], label);
+    }
+
+    fn finish(canvas: &mut Canvas, left: f64, [top, bottom]: [f64; 2], label: &Label) {
         canvas.outline(&Rect::new(left, top, BAR_WIDTH, bottom - top).corners(), Stroke::FRAME);
         canvas.text(
             [left + Self::WIDTH - 18.0, 0.5 * (top + bottom)],

@@ -5,6 +5,7 @@ use spinodal_core::{Attachment, Error, Result};
 
 use super::canvas::Canvas;
 use super::label::escape;
+use super::raster::Raster;
 
 /// Pixels of a PNG for each one of the drawing: 500 dpi in one column of a journal.
 const PNG_SCALE: f64 = 3.0;
@@ -48,31 +49,50 @@ impl Figure {
 
     /// A whole SVG file, which may also stand in an HTML page.
     pub fn svg(&self) -> String {
-        self.document(&format!(
-            "<g class=\"hover\" fill-opacity=\"0\">\n{}</g>\n",
-            self.canvas.hover
-        ))
+        let [width, height] = self.size;
+        let mut ground =
+            format!("<rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n");
+        ground.extend(self.canvas.rasters.iter().map(Raster::svg));
+        let hover = format!("<g class=\"hover\" fill-opacity=\"0\">\n{}</g>\n", self.canvas.hover);
+        self.document(&ground, &hover)
     }
 
-    fn document(&self, hover: &str) -> String {
+    /// For each image, the label and the address of every frame; nothing unless one has several.
+    pub(crate) fn frames(&self) -> Vec<Vec<[String; 2]>> {
+        let rasters = &self.canvas.rasters;
+        let frames = |one: &Raster| {
+            one.frames.iter().map(|(label, levels)| [label.clone(), one.address(levels)]).collect()
+        };
+        match rasters.iter().any(|one| one.frames.len() > 1) {
+            true => rasters.iter().map(frames).collect(),
+            false => Vec::new(),
+        }
+    }
+
+    fn document(&self, ground: &str, hover: &str) -> String {
         let ([width, height], description) = (self.size, escape(&self.description));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{description}\" \
              font-family=\"DejaVu Sans, Verdana, sans-serif\" stroke-linejoin=\"round\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n{}{hover}</svg>\n",
+             {ground}{}{hover}</svg>\n",
             self.canvas.ink
         )
     }
 
     pub fn png(&self) -> Result<Vec<u8>> {
         let resolvers = usvg::Resolvers { font: &BundledFonts, ..Default::default() };
-        let tree = usvg::Tree::from_str(&self.document(""), &usvg::Options::default(), &resolvers)
-            .map_err(cannot_draw)?;
+        let tree =
+            usvg::Tree::from_str(&self.document("", ""), &usvg::Options::default(), &resolvers)
+                .map_err(cannot_draw)?;
         let scale = PNG_SCALE.min(LONGEST_PNG_SIDE / self.size[0].max(self.size[1]));
         let [width, height] = self.size.map(|side| (side * scale) as u32);
         let mut pixmap =
             tiny_skia::Pixmap::new(width, height).ok_or_else(|| cannot_draw("it has no size"))?;
+        pixmap.fill(tiny_skia::Color::WHITE);
+        for raster in &self.canvas.rasters {
+            raster.paint(&mut pixmap, scale).ok_or_else(|| cannot_draw("an image has no size"))?;
+        }
         let transform = tiny_skia::Transform::from_scale(scale as f32, scale as f32);
         resvg::render(&tree, transform, &mut pixmap.as_mut());
         encode(&pixmap).map_err(cannot_draw)
@@ -81,8 +101,8 @@ impl Figure {
     /// `stem.svg` and `stem.png`.
     pub fn files(&self, stem: &str) -> Result<[Attachment; 2]> {
         Ok([
-            crate::file(&format!("{stem}.svg"), self.svg()),
-            crate::file(&format!("{stem}.png"), self.png()?),
+            Attachment { name: format!("{stem}.svg"), contents: self.svg().into() },
+            Attachment { name: format!("{stem}.png"), contents: self.png()? },
         ])
     }
 }

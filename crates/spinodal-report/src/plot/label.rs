@@ -48,6 +48,22 @@ impl Label {
         label
     }
 
+    /// Running text, with its symbols and the fractions of its formulas set in type.
+    pub(crate) fn prose(text: &str) -> Self {
+        let word = |word: &str| {
+            let is_formula = word.starts_with(|c: char| c.is_ascii_uppercase())
+                && word.contains("0.")
+                && !word.contains('_');
+            let body = word.trim_end_matches(|c: char| !c.is_alphanumeric());
+            if is_formula { Self::formula(body) + &word[body.len()..] } else { word.into() }
+        };
+        let mut label = Self::default();
+        for (style, text) in text.split_inclusive(' ').flat_map(|one| word(one).0) {
+            text.chars().for_each(|c| label.push(style, c));
+        }
+        label
+    }
+
     fn push(&mut self, style: Style, c: char) {
         match self.0.last_mut() {
             Some((last, text)) if *last == style => text.push(c),

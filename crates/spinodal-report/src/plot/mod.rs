@@ -21,7 +21,9 @@ mod figure;
 pub(crate) mod geometry;
 pub(crate) mod header;
 mod heat_map;
+pub(crate) mod image;
 mod label;
+mod raster;
 mod series;
 
 pub use axis::Axis;

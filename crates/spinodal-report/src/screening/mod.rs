@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 use spinodal_core::result::{Critical, EnergySource, RunResult, Warning};
 use spinodal_core::{Attachment, Result};
 
-use crate::page::{self, number_cell, prose};
+use crate::answer;
+use crate::html::{self, number_cell, prose};
 use crate::tables::Table;
 use crate::words::{self, rounded, significant};
-use crate::{answer, file};
 
 pub const PAGE: &str = "screening.html";
 const TABLE: &str = "screening.csv";
@@ -67,7 +67,7 @@ pub struct Finding {
 
 impl From<&RunResult> for Outcome {
     fn from(result: &RunResult) -> Self {
-        let wavelength = answer::quoted_wavelength(result);
+        let wavelength = result.quoted_wavelength();
         Self::Done(Box::new(Finding {
             formula: result.system.formula.clone(),
             lattice: result.system.lattice.clone(),
@@ -176,11 +176,13 @@ pub fn files(title: &str, rows: &[Row]) -> Result<Vec<Attachment>> {
         "version": env!("CARGO_PKG_VERSION"),
         "facts": facts(rows),
         "trust": trust(rows),
-        "plates": plates.iter().map(page::plate_values).collect::<Vec<_>>(),
+        "plates": plates.iter().map(html::plate_values).collect::<Vec<_>>(),
         "csv": TABLE,
         "rows": ranked.iter().map(|row| row_values(row)).collect::<Vec<_>>(),
     });
-    let mut files = vec![file(PAGE, page::render(PAGE, &values)?), file(TABLE, table(&ranked)?)];
+    let file = |name: &str, contents: Vec<u8>| Attachment { name: name.to_owned(), contents };
+    let mut files =
+        vec![file(PAGE, html::render(PAGE, &values)?.into()), file(TABLE, table(&ranked)?)];
     for plate in plates {
         files.extend(plate.figure.files(&plate.stem)?);
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use spinodal_core::result::{RunResult, SpinodalPoint};
 
-use super::super::Curve;
-use super::{Shape, fractions};
+use super::shape::{Shape, fractions};
+use crate::figures::common::Curve;
 use crate::plot::Point;
 use crate::plot::contours::Mesh;
 

@@ -2,7 +2,8 @@
 
 use spinodal_core::result::{Fractions, RunResult, SpinodalPoint};
 
-use super::{Curve, Plate, fraction_label, measured_series, nothing_above_floor};
+use super::common::{Curve, fraction_label, measured_series, nothing_above_floor};
+use crate::Plate;
 use crate::plot::canvas::{Canvas, Font, Stroke};
 use crate::plot::colour_bar::ColourBar;
 use crate::plot::geometry::Rect;
@@ -10,12 +11,11 @@ use crate::plot::{Colour, Figure, Label, Marker, Point, Series, header};
 use crate::{MeasuredPoint, words};
 
 mod field;
-mod shape;
+pub(super) mod shape;
 
 use field::Field;
-use shape::Shape;
+use shape::{Shape, WIDTH, fractions};
 
-const WIDTH: f64 = 560.0;
 /// Directions are drawn at about this many steps along a side.
 const DIRECTION_STEPS: usize = 10;
 /// Half the length of a direction's stroke, in pixels.
@@ -29,7 +29,7 @@ pub(super) fn plates(result: &RunResult, measured: &[MeasuredPoint]) -> Vec<Plat
          direction in which the solution unmixes.",
         result.temperature_range[0]
     );
-    if words::is_coherent(result) {
+    if result.is_coherent() {
         caption += " Coherency is included.";
     }
     let map = |curve| draw(result, shape, curve, measured);
@@ -40,10 +40,6 @@ pub(super) fn plates(result: &RunResult, measured: &[MeasuredPoint]) -> Vec<Plat
         plates.push(Plate::finding("map-uncorrected", "Without the correction", caption, figure));
     }
     plates
-}
-
-fn fractions(x: &Fractions) -> Vec<f64> {
-    x.values().copied().collect()
 }
 
 fn draw(result: &RunResult, shape: Shape, curve: Curve, measured: &[MeasuredPoint]) -> Figure {
@@ -78,8 +74,8 @@ fn draw(result: &RunResult, shape: Shape, curve: Curve, measured: &[MeasuredPoin
     let strokes: Vec<Vec<Point>> = shown.filter_map(|point| stroke(point, pixel)).collect();
     canvas.lines(&strokes, Stroke::solid(Colour::INK, 3.0));
     canvas.lines(&strokes, Stroke::solid(Colour::WHITE, 1.6));
-    let labels: Vec<Label> = words::species(result).into_iter().map(fraction_label).collect();
-    shape.draw_axes(&mut canvas, frame, &labels, &end_members(result));
+    let labels: Vec<Label> = result.mixing_species().into_iter().map(fraction_label).collect();
+    shape.draw_axes(&mut canvas, frame, &labels, &shape.end_members(&result.mixing_species()));
 
     for point in &result.spinodal {
         let tip = format!("{}\n{}", words::formula(&point.x), words::spinodal_at(result, point));
@@ -104,16 +100,6 @@ fn stroke(point: &SpinodalPoint, pixel: impl Fn(&[f64]) -> Point) -> Option<Vec<
     scale.is_finite().then(|| vec![end(-1.0), end(1.0)])
 }
 
-/// The formulas of the corners, in the order of [`Shape::outline`].
-fn end_members(result: &RunResult) -> Vec<Label> {
-    match words::mixing_sublattices(result)[..] {
-        [first, second] => [(0, 0), (1, 0), (1, 1), (0, 1)]
-            .map(|(i, j)| Label::plain(&format!("{}:{}", first[i], second[j])))
-            .into(),
-        _ => words::species(result).into_iter().map(Label::plain).collect(),
-    }
-}
-
 /// Compositions that are marked on the map, each with its hover.
 struct Mark {
     series: Series,
@@ -132,8 +118,9 @@ fn marks(result: &RunResult, curve: Curve, measured: &[MeasuredPoint]) -> Vec<Ma
     marks.extend(
         result.focus.as_ref().map(|at| mark("your composition".into(), Marker::Circle, &at.x)),
     );
-    let groups =
-        super::measured_labels(measured).into_iter().zip(measured_series(measured, |_| None));
+    let groups = super::common::measured_labels(measured)
+        .into_iter()
+        .zip(measured_series(measured, |_| None));
     marks.extend(groups.map(|(label, series)| {
         let own = measured.iter().filter(|point| point.label == label);
         let tip = |point: &MeasuredPoint| format!("measured: {} K\n{label}", point.t);

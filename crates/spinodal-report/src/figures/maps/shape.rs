@@ -1,14 +1,21 @@
 //! Where a composition lies on a map, and the map's axes.
 
-use spinodal_core::result::RunResult;
+use spinodal_core::result::{Fractions, RunResult};
 
 use crate::plot::canvas::{Anchor, Canvas, Font, Stroke};
 use crate::plot::geometry::{Rect, between};
 use crate::plot::{Label, Point};
 use crate::words;
 
+/// Of a whole figure, in pixels.
+pub(crate) const WIDTH: f64 = 560.0;
+
+pub(super) fn fractions(x: &Fractions) -> Vec<f64> {
+    x.values().copied().collect()
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Triangle,
     Square,
 }
@@ -64,6 +71,16 @@ impl Shape {
             Self::Square => &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]],
         };
         corners.iter().map(|&corner| self.pixel(frame, corner)).collect()
+    }
+
+    /// The formulas of the corners, in the order of [`Self::outline`].
+    pub fn end_members(self, species: &[&str]) -> Vec<Label> {
+        match self {
+            Self::Triangle => species.iter().copied().map(Label::plain).collect(),
+            Self::Square => [(0, 2), (1, 2), (1, 3), (0, 3)]
+                .map(|(i, j)| Label::plain(&format!("{}:{}", species[i], species[j])))
+                .into(),
+        }
     }
 
     /// `fractions` names the site fractions, and `end_members` the corners.
