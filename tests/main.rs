@@ -5,6 +5,7 @@ mod bad_input;
 mod beyond;
 mod binodal;
 mod cells;
+mod crystals;
 mod exact;
 mod extension;
 mod formats;

@@ -214,7 +214,7 @@ fn a_listing_starts_at_once_and_ends_when_its_reader_leaves() {
 #[test]
 fn bad_requests_name_their_remedy() {
     let sandbox = Sandbox::new();
-    sandbox.refuse(&["tiles", "TiZrC", "--lattice=rocksalt"], &["(Ti,Zr)C"]);
+    sandbox.refuse(&["tiles", "(Ti,Zr,C)", "--lattice=rocksalt"], &["(Ti,Zr)C"]);
     sandbox.refuse(&["tiles", "Cu"], &["nothing mixes"]);
     sandbox.refuse(&["tiles", "CuNi", "--set=pocc.weigths=all"], &["`weights`"]);
     sandbox.refuse(&["tiles", "CuNi", "--supercell=9x9x9", "--count"], &["2916", "2048"]);

@@ -10,10 +10,12 @@ use spinodal_crystal::{Parent, Species, Structure};
 
 use crate::relax::{Calibration, relax_with};
 use crate::vegard::Vegard;
-use crate::{Cache, Calculators, RelaxMode, Relaxation, Relaxed, off_lattice};
+use crate::{Cache, Calculators, RelaxMode, Relaxation, Relaxed, announce_long_work, off_lattice};
 
 /// Part of every cache key. Raise it when a change moves the relaxed tiles.
 const ALGORITHM: u32 = 1;
+/// Evaluations that a tile of a compound takes to relax.
+const TYPICAL_STEPS: f64 = 12.0;
 
 /// Relaxes `tiles` in parallel, each from the lattice that Vegard's law gives it, or takes them
 /// from the cache. A tile's state depends on the system, but not on the batch or the threads.
@@ -37,6 +39,10 @@ pub fn relax_tiles(
     if left > 0 {
         let progress = context.progress("relaxing tiles", left);
         let calculators = Calculators::new(potential);
+        let waiting = states.iter().zip(&ideals).filter(|(state, _)| state.is_none());
+        let waiting: Vec<&Structure> = waiting.map(|(_, ideal)| *ideal).collect();
+        let steps = if settings.mode == RelaxMode::None { 1.0 } else { TYPICAL_STEPS };
+        announce_long_work(&calculators, &waiting, steps, context)?;
         let has_mixed = states
             .iter()
             .zip(&ideals)

@@ -88,8 +88,8 @@ impl CompositionSpace {
     /// Every real element, fixed ones too, once each.
     pub fn elements(&self) -> Vec<Species> {
         let mut elements = Vec::new();
-        for &species in self.sublattices.iter().flat_map(|sublattice| &sublattice.species) {
-            if !species.is_vacancy() && !elements.contains(&species) {
+        for (species, _) in self.site_shares(&self.equimolar()) {
+            if !species.is_vacancy() {
                 elements.push(species);
             }
         }
@@ -166,21 +166,34 @@ impl CompositionSpace {
     pub fn site_shares(&self, x: &Composition) -> Vec<(Species, f64)> {
         let mut fractions = x.iter().copied();
         let mut shares: Vec<(Species, f64)> = Vec::new();
-        for sublattice in &self.sublattices {
-            for &species in &sublattice.species {
+        // The compounds of a join include its fixed sites.
+        let is_join = self.is_join();
+        for sublattice in self.sublattices.iter().filter(|one| one.mixes() || !is_join) {
+            for &one in &sublattice.species {
                 let fraction =
                     if sublattice.mixes() { fractions.next().unwrap_or(0.0) } else { 1.0 };
-                match shares.iter_mut().find(|(known, _)| *known == species) {
-                    Some((_, share)) => *share += fraction * sublattice.share,
-                    None => shares.push((species, fraction * sublattice.share)),
+                for (_, species, held) in one.parts().unwrap_or(vec![(0, one, sublattice.share)]) {
+                    match shares.iter_mut().find(|(known, _)| *known == species) {
+                        Some((_, share)) => *share += fraction * held,
+                        None => shares.push((species, fraction * held)),
+                    }
                 }
             }
         }
         shares
     }
 
-    /// `x` in words for a message, such as `Ti0.3Zr0.7`.
+    /// Whether the species that mix are the compounds of a [`Join`](crate::Join).
+    pub fn is_join(&self) -> bool {
+        self.mixing().any(|(sublattice, _)| sublattice.species[0].parts().is_some())
+    }
+
+    /// `x` in words for a message, such as `Ti0.3Zr0.7` or `0.3GaN-0.7ZnO`.
     pub fn describe(&self, x: &Composition) -> String {
+        if self.is_join() && !x.is_end_member() {
+            let ([a, b], labels) = ([0, 1].map(|j| (x[j] * 1e3).round() / 1e3), self.labels());
+            return format!("{a}{}-{b}{}", labels[0], labels[1]);
+        }
         let part = |(label, &fraction): (&String, &f64)| match fraction {
             _ if fraction < SAME_FRACTION => String::new(),
             _ if fraction > 1.0 - SAME_FRACTION => label.clone(),

@@ -29,7 +29,13 @@ impl Species {
     }
 
     fn data(self) -> (f64, f64, f64, &'static str) {
-        ELEMENTS[usize::from(self.atomic_number())]
+        let Some((atoms, radius)) = self.molecule() else {
+            return ELEMENTS[usize::from(self.atomic_number())];
+        };
+        let mass = |(count, number): (u8, usize)| f64::from(count) * ELEMENTS[number].0;
+        // On the scale of the alkali metals, whose ions are 0.85 Å smaller than their atoms.
+        let radius = radius + 0.85;
+        (atoms.into_iter().zip([6, 7, 1]).map(mass).sum(), radius, 6.6 * radius.powi(3), "")
     }
 }
 

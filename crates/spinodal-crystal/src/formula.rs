@@ -9,7 +9,7 @@ const EXAMPLES: &str = "write it like CuNi, Au0.3Pt0.7, (Ti,Zr)C, (Ga0.7In0.3)N 
 
 /// Fractions written with few digits, such as three times 0.33, may miss a sum of one by this much.
 const ROUNDED_SUM: f64 = 0.0101;
-const MOST_CHARACTERS: usize = 1000;
+pub(crate) const MOST_CHARACTERS: usize = 1000;
 const MOST_END_MEMBERS: f64 = 10_000.0;
 
 /// A system as users write it: `CuNi`, `(Ti,Zr)C`, `Ba(Ti,Zr)O3`, `(Ga0.7In0.3)N`.
@@ -26,6 +26,14 @@ pub struct Group {
     pub fractions: Option<Vec<f64>>,
     /// Sites in one formula unit: 3 for the oxygen of `Ba(Ti,Zr)O3`.
     pub sites: f64,
+}
+
+impl Group {
+    /// The mean of a property over the species, the vacancy aside.
+    pub fn mean(&self, property: impl Fn(Species) -> f64) -> Option<f64> {
+        let real = || self.species.iter().copied().filter(|species| !species.is_vacancy());
+        real().next().map(|_| real().map(property).sum::<f64>() / real().count() as f64)
+    }
 }
 
 impl Formula {
@@ -51,6 +59,34 @@ impl Formula {
             .then(|| Composition(mixing().flat_map(fractions).collect()))
     }
 
+    /// The formula with its fractions, in a spelling that has one meaning: `(Ti0.4Al0.6)N`.
+    pub fn spelled_out(&self) -> String {
+        let space = self.space();
+        if space.is_join() {
+            return self.composition().map_or_else(|| self.to_string(), |x| space.describe(&x));
+        }
+        let group = |group: &Group| {
+            let term = |(j, species): (usize, &Species)| match &group.fractions {
+                Some(x) => format!("{species}{}", (x[j] * 1e5).round() / 1e5),
+                None => species.to_string(),
+            };
+            let terms: Vec<String> = group.species.iter().enumerate().map(term).collect();
+            let inner = terms.join(if group.fractions.is_some() { "" } else { "," });
+            let sites = if group.sites == 1.0 { String::new() } else { group.sites.to_string() };
+            if terms.len() > 1 { format!("({inner}){sites}") } else { inner + &sites }
+        };
+        self.groups.iter().map(group).collect()
+    }
+
+    pub(crate) fn within_limits(self) -> Result<Self, CrystalError> {
+        let end_members: f64 = self.groups.iter().map(|group| group.species.len() as f64).product();
+        if end_members > MOST_END_MEMBERS {
+            let message = format!("`{self}` passes the limit of {MOST_END_MEMBERS} end members");
+            return Err(CrystalError::new(message, "let fewer sublattices mix"));
+        }
+        Ok(self)
+    }
+
     /// The formula of a whole composition space, with the smallest whole numbers of sites.
     pub fn of_space(space: &CompositionSpace) -> Self {
         let shares = || space.sublattices.iter().map(|sublattice| sublattice.share);
@@ -67,7 +103,7 @@ impl Formula {
     }
 }
 
-type Amount = (Species, Option<f64>);
+pub(crate) type Amount = (Species, Option<f64>);
 
 impl FromStr for Formula {
     type Err = CrystalError;
@@ -81,16 +117,11 @@ impl FromStr for Formula {
         let groups = parse_groups(text).map_err(|error| {
             CrystalError::new(format!("in the formula `{text}`: {}", error.message), error.remedy)
         })?;
-        if groups.iter().map(|group| group.species.len() as f64).product::<f64>() > MOST_END_MEMBERS
-        {
-            let message = format!("`{text}` passes the limit of {MOST_END_MEMBERS} end members");
-            return Err(CrystalError::new(message, "let fewer sublattices mix"));
-        }
-        Ok(Self { groups })
+        Self { groups }.within_limits()
     }
 }
 
-fn malformed(message: impl Into<String>) -> CrystalError {
+pub(crate) fn malformed(message: impl Into<String>) -> CrystalError {
     CrystalError::new(message, EXAMPLES)
 }
 
@@ -137,7 +168,7 @@ fn split_flat(amounts: &[Amount]) -> Option<Vec<Group>> {
 }
 
 /// One sublattice. Amounts are fractions, or else proportions as in `Au40Pt60` and `Al0.3CoCrFeNi`.
-fn shared(amounts: &[Amount], sites: f64) -> Result<Group, CrystalError> {
+pub(crate) fn shared(amounts: &[Amount], sites: f64) -> Result<Group, CrystalError> {
     let species: Vec<Species> = amounts.iter().map(|(species, _)| *species).collect();
     if species.is_empty() {
         return Err(malformed("no element is named"));
@@ -165,15 +196,26 @@ fn take_amounts(rest: &mut &str) -> Result<Vec<Amount>, CrystalError> {
         if !rest.starts_with(|c: char| c.is_ascii_alphabetic()) {
             return Ok(amounts);
         }
-        let end =
-            rest[1..].find(|c: char| !c.is_ascii_lowercase()).map_or(rest.len(), |end| end + 1);
+        let end = leading_molecule(rest).map_or_else(
+            || rest[1..].find(|c: char| !c.is_ascii_lowercase()).map_or(rest.len(), |end| end + 1),
+            |molecule| molecule.symbol().len(),
+        );
         let species = rest[..end].parse()?;
         *rest = &rest[end..];
         amounts.push((species, take_number(rest)?));
     }
 }
 
-fn take_number(rest: &mut &str) -> Result<Option<f64>, CrystalError> {
+/// The molecule that `text` starts with: `FAPbI3` does, but `FAl` and `NH40` do not.
+pub(crate) fn leading_molecule(text: &str) -> Option<Species> {
+    Species::molecules().find(|molecule| {
+        let ends_in_digit = molecule.symbol().ends_with(|c: char| c.is_ascii_digit());
+        let goes_on = |c: char| matches!(c, 'a'..='w') || ends_in_digit && c.is_ascii_digit();
+        text.strip_prefix(molecule.symbol()).is_some_and(|rest| !rest.starts_with(goes_on))
+    })
+}
+
+pub(crate) fn take_number(rest: &mut &str) -> Result<Option<f64>, CrystalError> {
     let end = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
     let (digits, tail) = rest.split_at(end);
     *rest = tail;
@@ -187,6 +229,10 @@ fn take_number(rest: &mut &str) -> Result<Option<f64>, CrystalError> {
 /// Writes the system, without fractions.
 impl fmt::Display for Formula {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let space = self.space();
+        if space.is_join() {
+            return formatter.write_str(&space.labels().join("-"));
+        }
         for group in &self.groups {
             let symbols: Vec<&str> = group.species.iter().map(|species| species.symbol()).collect();
             if self.groups.len() == 1 || symbols.len() == 1 {

@@ -1,39 +1,48 @@
 //! Parents from a formula and the name of a lattice.
 
-use crate::neighbours::NeighbourList;
-use crate::prototypes::{LATTICES, Prototype};
+use crate::prototypes::{Geometry, LATTICES, Prototype, starting_scale};
 use crate::symmetry::Crystal;
-use crate::{CrystalError, Formula, Group, Parent, Species, nearest_name};
+use crate::{Candidate, CrystalError, Formula, Group, Parent, Species, nearest_name};
 
-/// In ABX₃ the formula's first cation takes the large site, unless the other is this much bulkier.
+/// In an unfamiliar ABX₃ the first cation takes the large site, unless the other is this much bulkier.
 const CLEARLY_BULKIER: f64 = 1.5;
-
-/// For a sublattice that holds only vacancies.
-const TYPICAL_RADIUS: f64 = 1.3;
 
 impl Parent {
     /// The named lattice with the formula's groups on its sites, at a size guessed from the elements.
+    /// That of a [`Join`](crate::Join) has all of its site fractions.
     pub fn from_lattice(name: &str, formula: &Formula) -> Result<Self, CrystalError> {
         let prototype = Prototype::named(name).ok_or_else(|| unknown_lattice(name))?;
-        let groups = assign(&prototype, formula).ok_or_else(|| misfit(&prototype, formula))?;
+        let groups = assign(prototype, formula);
+        let formula = &formula.on_sites();
+        let groups = groups.ok_or_else(|| misfit(prototype, formula))?;
         let space = formula.space();
         if space.elements().is_empty() {
             return Err(CrystalError::new("the formula has only vacancies", "name an element"));
         }
         let occupants: Vec<&Group> = groups.iter().map(|&group| &formula.groups[group]).collect();
-        let (kinds, fractional) = (groups.iter().zip(&prototype.sublattices))
+        let geometry = Geometry::of(prototype);
+        let (kinds, fractional) = (groups.iter().zip(&geometry.orbits))
             .flat_map(|(&group, sites)| sites.iter().map(move |&site| (group, site)))
             .unzip();
-        let cell = prototype.cell * lattice_constant(&prototype, &occupants);
+        let cell = geometry.cell * starting_scale(prototype, &geometry, &occupants);
         let crystal = Crystal { cell, fractional, kinds };
-        Self::from_primitive(prototype.name, &crystal, space, prototype.centring)
+        Self::from_primitive(prototype.name(), &crystal, space, geometry.centring)
+    }
+
+    /// The number of its space group in the International Tables.
+    pub fn space_group_number(&self) -> Result<i32, CrystalError> {
+        let (fractional, kinds) =
+            self.sites.iter().map(|site| (site.fractional, site.sublattice)).unzip();
+        Crystal { cell: self.cell, fractional, kinds }.space_group_number(1e-6)
     }
 }
 
-/// The named lattices whose sublattices have the proportions of the formula's groups.
+/// Those of the basic [`LATTICES`] whose sublattices have the proportions of the formula's groups.
+/// [`Candidate::all`] tries every prototype.
 pub fn lattices_fitting(formula: &Formula) -> Vec<&'static str> {
-    let fits = |prototype: &Prototype| assign(prototype, formula).is_some();
-    LATTICES.into_iter().filter_map(Prototype::named).filter(fits).map(|found| found.name).collect()
+    let fits =
+        |name: &&str| Prototype::named(name).and_then(|one| in_order(one, formula)).is_some();
+    LATTICES.into_iter().filter(fits).collect()
 }
 
 /// The lattice of a solution of elements that all crystallise in it, such as CuNi, CrW or SiGe.
@@ -48,61 +57,44 @@ fn real(group: &Group) -> impl Iterator<Item = Species> {
     group.species.iter().copied().filter(|species| !species.is_vacancy())
 }
 
-fn mean(group: &Group, property: fn(Species) -> f64) -> Option<f64> {
-    let count = real(group).count();
-    (count > 0).then(|| real(group).map(property).sum::<f64>() / count as f64)
+/// The formula's group on each orbit of the prototype. Of the basic lattices only perovskite has two
+/// equally large sublattices that no inversion or shift swaps.
+fn assign(prototype: &'static Prototype, formula: &Formula) -> Option<Vec<usize>> {
+    let by_chemistry = || Candidate::new(prototype, formula);
+    if !prototype.is_basic() {
+        return Some(by_chemistry()?.groups);
+    }
+    let formula = &formula.on_sites();
+    let mut groups = in_order(prototype, formula)?;
+    if let [a, b, _] = groups[..] {
+        let bulk = |group: usize| formula.groups[group].mean(Species::atomic_volume);
+        if let Some(familiar) = by_chemistry().filter(Candidate::is_plausible) {
+            groups = familiar.groups;
+        } else if bulk(a).zip(bulk(b)).is_some_and(|(a, b)| b > CLEARLY_BULKIER * a) {
+            groups.swap(0, 1);
+        }
+    }
+    Some(groups)
 }
 
-/// The formula's group on each sublattice of the prototype. Only in perovskite does it matter which
-/// of two equally large sublattices a group takes; elsewhere an inversion or a shift swaps them.
-fn assign(prototype: &Prototype, formula: &Formula) -> Option<Vec<usize>> {
+/// For each orbit the first free group of its size.
+fn in_order(prototype: &Prototype, formula: &Formula) -> Option<Vec<usize>> {
     let shares = formula.space().sublattices;
     let mut free: Vec<usize> = (0..shares.len()).collect();
-    let mut take = |sites: &Vec<_>| {
-        let share = sites.len() as f64 / prototype.site_count() as f64;
+    let mut take = |multiplicity: usize| {
+        let share = multiplicity as f64 / prototype.site_count() as f64;
         let place = free.iter().position(|&group| (shares[group].share - share).abs() < 1e-9)?;
         Some(free.remove(place))
     };
-    let mut groups: Vec<usize> =
-        prototype.sublattices.iter().map(&mut take).collect::<Option<_>>()?;
-    let bulk = |group: usize| mean(&formula.groups[group], Species::atomic_volume);
-    if let [a, b, _] = groups[..]
-        && bulk(a).zip(bulk(b)).is_some_and(|(a, b)| b > CLEARLY_BULKIER * a)
-    {
-        groups.swap(0, 1);
-    }
-    free.is_empty().then_some(groups)
-}
-
-/// In Å: from atomic volumes for an element's lattice, and from the shortest bond for a compound.
-fn lattice_constant(prototype: &Prototype, occupants: &[&Group]) -> f64 {
-    let last = occupants.len() - 1;
-    let open_packing = prototype.name == "diamond"
-        && real(occupants[0]).any(|species| species.ground_state_lattice() != Some("diamond"));
-    if let Some(volume) = mean(occupants[0], Species::atomic_volume)
-        && last == 0
-        && !open_packing
-    {
-        return (volume * prototype.site_count() as f64 / prototype.cell.determinant()).cbrt();
-    }
-    let bonded = [last.saturating_sub(1), last];
-    let radius = |end: usize| mean(occupants[end], Species::bond_radius).unwrap_or(TYPICAL_RADIUS);
-    let (ends, positions): (Vec<usize>, Vec<_>) = (bonded[0]..=last)
-        .flat_map(|end| prototype.sublattices[end].iter().map(move |site| (end, site)))
-        .map(|(end, site)| (end, prototype.cell * site))
-        .unzip();
-    let bond = (NeighbourList::new(&prototype.cell, &positions, 1.0).pairs().iter())
-        .filter(|pair| [ends[pair.first as usize], ends[pair.second as usize]] == bonded)
-        .map(|pair| pair.vector.norm())
-        .fold(f64::INFINITY, f64::min);
-    // Twelve neighbours lie farther off than the radii say.
-    let stretch = if prototype.name == "alb2" { 1.06 } else { 1.0 };
-    stretch * (radius(bonded[0]) + radius(last)) / bond
+    let groups = prototype.orbits.iter().map(|orbit| take(orbit.multiplicity));
+    groups.collect::<Option<_>>().filter(|_| free.is_empty())
 }
 
 fn unknown_lattice(name: &str) -> CrystalError {
-    let choices = format!("the choices are {}", LATTICES.join(", "));
-    let remedy = match nearest_name(name, LATTICES) {
+    let names = Prototype::all().iter().map(Prototype::name);
+    let aliases = Prototype::all().iter().flat_map(|one| one.aliases().iter().copied());
+    let choices = "`spinodal lattices` lists the choices";
+    let remedy = match nearest_name(name, names.chain(aliases)) {
         Some(nearest) => format!("did you mean `{nearest}`? ({choices})"),
         None => format!("{choices}; for another crystal give a structure file"),
     };
@@ -110,33 +102,35 @@ fn unknown_lattice(name: &str) -> CrystalError {
 }
 
 fn misfit(prototype: &Prototype, formula: &Formula) -> CrystalError {
-    let Prototype { name, example, .. } = prototype;
-    let sites: Vec<_> = prototype.sublattices.iter().map(|sites| sites.len().to_string()).collect();
-    let has = match sites.len() {
-        1 => "one sublattice".to_owned(),
-        count => format!("{count} sublattices with {} sites", sites.join(":")),
-    };
+    let (name, example) = (prototype.name(), prototype.example());
     let remedy = if formula.groups.len() == 1 {
-        let example = bracketed(prototype, &formula.groups[0]).unwrap_or(example.to_string());
+        let example = bracketed(&example, &formula.groups[0]).unwrap_or("(Ti,Zr)C".to_owned());
         format!("put the species that share a sublattice in brackets, as in `{example}`")
     } else {
-        match lattices_fitting(formula).as_slice() {
-            [] if sites.len() == 1 => {
+        let plausible = Candidate::all(formula).into_iter().filter(Candidate::is_plausible);
+        let mut fitting = lattices_fitting(formula);
+        fitting.extend(
+            plausible.map(|one| one.prototype).filter(|one| !one.is_basic()).map(Prototype::name),
+        );
+        match fitting.as_slice() {
+            [] if example.groups.len() == 1 => {
                 "put all species in one pair of brackets, as in `(Al0.5Cu0.5CoNi)`".to_owned()
             }
-            [] => format!(
-                "write it like `{example}`, with Va for vacancies, or give a structure file"
-            ),
+            [] => "write it in those proportions, with Va for vacancies, or give a structure file"
+                .to_owned(),
             fitting => format!("choose one of {}", fitting.join(", ")),
         }
     };
-    CrystalError::new(format!("`{formula}` does not fit {name}, which has {has}"), remedy)
+    CrystalError::new(
+        format!("`{formula}` does not fit {name}, which has the sites of {example}"),
+        remedy,
+    )
 }
 
 /// What `TiZrC` probably means on a lattice with a cation and an anion sublattice.
-fn bracketed(prototype: &Prototype, group: &Group) -> Option<String> {
+fn bracketed(example: &Formula, group: &Group) -> Option<String> {
     let (anions, cations): (Vec<_>, Vec<_>) = real(group).partition(|one| one.is_anion_former());
-    let mut formula: Formula = prototype.example.parse().ok()?;
+    let mut formula = example.clone();
     let [first, second] = formula.groups.as_mut_slice() else { return None };
     let usable = !anions.is_empty() && !cations.is_empty() && anions.len() + cations.len() > 2;
     (first.species, second.species) = (cations, anions);

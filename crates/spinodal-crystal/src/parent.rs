@@ -69,6 +69,17 @@ impl Parent {
         Ok(Self { name, cell, sites, space, space_group, operations, given_cell })
     }
 
+    /// Refuses molecules, whose atoms have no places in a cell.
+    pub fn check_atomic(&self) -> Result<(), crate::CrystalError> {
+        match self.space.elements().into_iter().find(|species| !species.is_element()) {
+            None => Ok(()),
+            Some(molecule) => Err(crate::CrystalError::new(
+                format!("{molecule} is a molecule, and cells are built of single atoms only"),
+                "compute the cells yourself, and give their energies to `spinodal analyze`",
+            )),
+        }
+    }
+
     /// The number of sites of a sublattice in the primitive cell.
     pub fn sites_of(&self, sublattice: usize) -> usize {
         self.sites.iter().filter(|site| site.sublattice == sublattice).count()

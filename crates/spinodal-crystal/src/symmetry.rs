@@ -2,7 +2,7 @@
 
 use moyo::MoyoDataset;
 use moyo::base::{AngleTolerance, Cell, Lattice};
-use moyo::data::Setting;
+use moyo::data::{HallSymbol, Setting, hall_symbol_entry};
 use nalgebra::{Matrix3, Vector3};
 
 use crate::{CrystalError, Operation, Structure};
@@ -17,6 +17,18 @@ pub fn operations(structure: &Structure, tolerance: f64) -> Result<Vec<Operation
     let kinds = structure.species.iter().map(|species| species.atomic_number().into()).collect();
     let crystal = Crystal { cell: structure.cell, fractional: structure.fractional.clone(), kinds };
     Ok(crystal.space_group(tolerance)?.1)
+}
+
+/// The letter of a space group's centring, and its operations less the centring translations.
+/// An empty `setting` is the first in the International Tables.
+pub(crate) fn tabulated(number: i32, setting: &str) -> Option<(char, Vec<Operation>)> {
+    let entry = (1..=530)
+        .filter_map(hall_symbol_entry)
+        .find(|entry| entry.number == number && (setting.is_empty() || entry.setting == setting))?;
+    let operations = HallSymbol::new(entry.hall_symbol)?.traverse();
+    let operations = (operations.iter())
+        .map(|found| Operation { rotation: found.rotation, translation: found.translation });
+    Some((entry.hm_short.chars().next()?, operations.collect()))
 }
 
 /// The unimodular M for which `cell * M` is Minkowski-reduced and right-handed.
@@ -44,6 +56,10 @@ impl Crystal {
         let operations = (dataset.operations.iter())
             .map(|found| Operation { rotation: found.rotation, translation: found.translation });
         Ok((dataset.hm_symbol.replace(' ', ""), operations.collect()))
+    }
+
+    pub fn space_group_number(&self, tolerance: f64) -> Result<i32, CrystalError> {
+        Ok(self.dataset(tolerance)?.number)
     }
 
     /// The primitive cell made exactly symmetric, with the same axes and origin, and the matrix

@@ -134,11 +134,16 @@ impl SiteList {
     }
 
     /// The sites, with a vacancy wherever occupancies fall short of one by more than rounding.
-    pub fn finish(mut self) -> Result<Vec<Site>> {
-        self.sites.iter_mut().for_each(|site| complete(&mut site.occupants));
-        check_atom_count(self.sites.len())?;
-        Ok(self.sites)
+    pub fn finish(self) -> Result<Vec<Site>> {
+        completed(self.sites)
     }
+}
+
+/// See [`SiteList::finish`].
+pub(crate) fn completed(mut sites: Vec<Site>) -> Result<Vec<Site>> {
+    sites.iter_mut().for_each(|site| complete(&mut site.occupants));
+    check_atom_count(sites.len())?;
+    Ok(sites)
 }
 
 fn complete(occupants: &mut Vec<Occupant>) {

@@ -16,11 +16,12 @@ pub struct SystemRequest {
 }
 
 impl SystemRequest {
+    /// That of a [`Join`](spinodal_crystal::Join) is its binary, while the parent has all its sites.
     pub fn space(&self) -> Option<CompositionSpace> {
-        self.parent
-            .as_ref()
-            .map(|parent| parent.space.clone())
-            .or_else(|| self.formula.as_ref().map(Formula::space))
+        match (self.formula.as_ref().map(Formula::space), &self.parent) {
+            (Some(space), _) if space.is_join() => Some(space),
+            (space, parent) => parent.as_ref().map(|parent| parent.space.clone()).or(space),
+        }
     }
 
     /// The elements, as far as they are known before the run.
@@ -57,6 +58,21 @@ impl System {
             return match self.space.is_binary() && (0.0..=1.0).contains(&x) {
                 true => Ok(Composition::binary(x)),
                 false => Err(refuse(format!("`{text}` is not a composition of {}", self.name()))),
+            };
+        }
+        if self.space.is_join() {
+            let share =
+                |(part, label): (&str, String)| part.trim().strip_suffix(&label)?.parse().ok();
+            return match text
+                .split('-')
+                .zip(self.space.labels())
+                .map(share)
+                .collect::<Vec<Option<f64>>>()[..]
+            {
+                [Some(a), Some(b)] if a.min(b) >= 0.0 && (a + b - 1.0).abs() < 2e-3 => {
+                    Ok(Composition::binary(b))
+                }
+                _ => Err(refuse(format!("`{text}` is not a composition of {}", self.name()))),
             };
         }
         let formula: Formula = text.parse()?;

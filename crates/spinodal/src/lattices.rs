@@ -3,8 +3,9 @@
 use spinodal_core::pipeline::RunOutput;
 use spinodal_core::result::{LatticeComparison, LatticeCurve, LowestLattices, labelled};
 use spinodal_core::{Attachment, Context, Error, Result};
-use spinodal_crystal::{Composition, CompositionSpace};
+use spinodal_crystal::{Composition, CompositionSpace, Prototype};
 
+use crate::system::lattice_names;
 use crate::{Job, output};
 
 /// K; the comparison is put in words at the user's temperature, or else at this one.
@@ -13,16 +14,14 @@ const TEMPERATURES: [f64; 7] = [300.0, 500.0, 750.0, 1000.0, 1500.0, 2000.0, 300
 /// Steps along each sublattice, for a binary and for a larger space.
 const DIVISIONS: (usize, usize) = (100, 4);
 
-/// The names in a `lattice` such as `rocksalt,wurtzite`.
-pub(crate) fn names(lattice: &str) -> Vec<&str> {
-    lattice.split(',').map(str::trim).collect()
-}
-
 /// One job for each lattice, if `job` names several.
 pub(crate) fn split(job: &Job) -> Result<Option<Vec<Job>>> {
-    let names = job.spec.system.lattice.as_deref().map(names).unwrap_or_default();
-    if let Some((_, twice)) =
-        names.iter().enumerate().find(|(index, name)| names[..*index].contains(name))
+    let names = job.spec.system.lattice.as_deref().map(lattice_names).unwrap_or_default();
+    let own = |name: &str| Prototype::named(name).map_or(name, |one| one.name()).to_owned();
+    if let Some((_, twice)) = names
+        .iter()
+        .enumerate()
+        .find(|(index, name)| names[..*index].iter().any(|earlier| own(earlier) == own(name)))
     {
         return Err(job.spec.locate(
             "system.lattice",
@@ -31,7 +30,7 @@ pub(crate) fn split(job: &Job) -> Result<Option<Vec<Job>>> {
     }
     let on = |name: &&str| {
         let mut spec = job.spec.clone();
-        spec.system.lattice = Some((*name).to_owned());
+        spec.system.lattice = Some(own(name));
         Job::new(spec, &job.base)
     };
     Ok((names.len() > 1).then(|| names.iter().map(on).collect()))

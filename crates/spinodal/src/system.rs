@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
-use spinodal_core::{Context, EnergyProvider, Error, Result, SystemRequest};
-use spinodal_crystal::{Formula, Parent};
+use spinodal_core::result::SystemSummary;
+use spinodal_core::{Context, EnergyProvider, Error, Result, SystemRequest, list_some};
+use spinodal_crystal::{Composition, CompositionSpace, Formula, Parent, Reading, can_be_neutral};
 
-use crate::{lattice_choice, lattices};
+use crate::lattice_choice;
 
 /// Reads the `SYSTEM` of a command line: a structure file if there is one of that name, else a formula.
 pub fn spec_of(text: &str) -> SystemSpec {
@@ -16,7 +17,8 @@ pub fn spec_of(text: &str) -> SystemSpec {
     let is_file_name = has_extension
         || text.contains(['/', '\\'])
         || ["POSCAR", "CONTCAR", "PARTCAR"].contains(&text);
-    match path.is_file() || is_file_name {
+    // `Ti$_{1-x}$Al$_x$\mathrm{N}` and `LiNi1/2Mn1/2O2` only look like paths.
+    match path.is_file() || is_file_name && Reading::of(text, None).is_err() {
         true => SystemSpec { structure: Some(path.to_owned()), ..SystemSpec::default() },
         false => SystemSpec { formula: Some(text.to_owned()), ..SystemSpec::default() },
     }
@@ -34,13 +36,7 @@ pub(crate) fn none_given() -> Error {
 pub fn request(spec: &PipelineSpec, context: &Context) -> Result<SystemRequest> {
     let system = &spec.system;
     let at = |key: &'static str| move |error: Error| spec.locate(&format!("system.{key}"), error);
-    let formula: Option<Formula> = system
-        .formula
-        .as_deref()
-        .map(str::parse)
-        .transpose()
-        .map_err(Error::from)
-        .map_err(at("formula"))?;
+    let formula = reading(spec)?.map(|reading| announced(reading, spec, context));
     let Some(structure) = &system.structure else {
         if !system.substitute.is_empty() || system.block.is_some() || system.tolerance.is_some() {
             let message = "`substitute`, `block` and `tolerance` belong to a structure file";
@@ -50,11 +46,13 @@ pub fn request(spec: &PipelineSpec, context: &Context) -> Result<SystemRequest> 
         }
         let on_lattice = formula
             .as_ref()
-            .zip(system.lattice.as_deref().map(|several| lattices::names(several)[0]));
+            .zip(system.lattice.as_deref().map(|several| lattice_names(several)[0]));
         let parent =
             on_lattice.map(|(formula, lattice)| Parent::from_lattice(lattice, formula)).transpose();
+        let parent = parent.map_err(Error::from).map_err(at("lattice"))?;
+        parent.iter().for_each(|parent| warn_of_sites(parent, context));
         return Ok(SystemRequest {
-            parent: parent.map_err(Error::from).map_err(at("lattice"))?,
+            parent,
             composition: formula.as_ref().and_then(Formula::composition),
             lattice: system.lattice.clone(),
             formula,
@@ -89,6 +87,120 @@ pub fn find_parent(
     context: &Context,
 ) -> Result<Parent> {
     let formula = request.formula.as_ref().ok_or_else(none_given)?;
-    lattice_choice::choose(formula, provider, context)
-        .map_err(|error| spec.locate("system.formula", error))
+    let at_formula = |error| spec.locate("system.formula", error);
+    if let Some(compound) = reading(spec)?.filter(|reading| is_plain_compound(&reading.formula)) {
+        let (compound, first) = (&compound.formula, compound.formula.groups[0].species[0]);
+        let other = if first.symbol() == "Zr" { "Hf" } else { "Zr" };
+        let remedy = format!(
+            "put the species that share a site in brackets, such as `({first},{other})`, with Va for vacancies"
+        );
+        return Err(at_formula(Error::input(
+            format!("nothing mixes in the compound {compound}"),
+            remedy,
+        )));
+    }
+    let choice = lattice_choice::choose(formula, provider, context).map_err(at_formula)?;
+    context.notice(format!("{}; `--lattice` chooses another", choice.account));
+    warn_of_sites(&choice.parent, context);
+    Ok(choice.parent)
+}
+
+/// What the formula of `spec` is taken to mean, if it has one.
+pub(crate) fn reading(spec: &PipelineSpec) -> Result<Option<Reading>> {
+    let lattice = spec.system.lattice.as_deref().map(|several| lattice_names(several)[0]);
+    let reading = spec.system.formula.as_deref().map(|text| Reading::of(text, lattice));
+    reading.transpose().map_err(|error| spec.locate("system.formula", error.into()))
+}
+
+/// The space of a finished run, whose formula is in brackets or else a join.
+pub(crate) fn space_of(summary: &SystemSummary) -> Result<CompositionSpace> {
+    let formula = match summary.formula.contains('-') {
+        true => Reading::of(&summary.formula, summary.lattice.as_deref())?.formula,
+        false => summary.formula.parse()?,
+    };
+    Ok(formula.space())
+}
+
+/// The names in a `lattice` such as `rocksalt,wurtzite`.
+pub(crate) fn lattice_names(lattice: &str) -> Vec<&str> {
+    lattice.split(',').map(str::trim).collect()
+}
+
+fn is_plain_compound(formula: &Formula) -> bool {
+    formula.groups.len() > 1 && formula.space().dimension() == 0
+}
+
+/// Says how the formula is read.
+fn announced(reading: Reading, spec: &PipelineSpec, context: &Context) -> Formula {
+    let text = spec.system.formula.as_deref().unwrap_or_default();
+    if is_plain_compound(&reading.formula) {
+        // A table of `PdH` is one of Pd and H on one lattice; cells are never built for it.
+        let alloy = text.parse::<Formula>().ok().filter(|_| spec.system.lattice.is_none());
+        return alloy.unwrap_or(reading.formula);
+    }
+    if let Some(reason) = &reading.reason {
+        let other = reading
+            .other
+            .as_ref()
+            .map_or(String::new(), |other| format!("; the other likely reading is `{other}`"));
+        context.notice(format!(
+            "`{text}` is read as {} ({reason}){other}",
+            reading.formula.spelled_out()
+        ));
+    }
+    warn_of_chemistry(&reading, text, context);
+    reading.formula
+}
+
+pub(crate) fn warn_of_chemistry(reading: &Reading, text: &str, context: &Context) {
+    let (formula, space) = (&reading.formula, reading.formula.space());
+    if reading.mixes_metal_and_nonmetal() && !text.contains('(') {
+        let message = format!(
+            "in {} metals and nonmetals replace each other on the same sites. An interstitial or an anion \
+             needs sites of its own, as in Fe(C,Va) or (Ti,Al)N",
+            formula.spelled_out()
+        );
+        context.warn("metal_and_nonmetal", message);
+    }
+    let charged = |end: &Composition| !can_be_neutral(&space.site_shares(end));
+    let ends: Vec<String> = space
+        .end_members()
+        .iter()
+        .filter(|end| charged(end))
+        .map(|end| space.describe(end))
+        .collect();
+    let is_ionic =
+        space.elements().iter().any(|one| ["O", "F", "Cl", "Br", "I"].contains(&one.symbol()));
+    let listed = list_some(&ends, 4);
+    if ends.is_empty() || space.dimension() == 0 {
+        return;
+    }
+    if space.is_join() {
+        let message =
+            format!("the join {formula} is not neutral: no usual charges balance {listed}");
+        context.warn("not_neutral", message);
+    } else if is_ionic {
+        let message = format!(
+            "{formula} is not neutral with {listed} alone on the mixing sites. For the neutral compositions \
+             only, give a join of two compounds, such as GaN-ZnO"
+        );
+        context.warn("not_neutral", message);
+    }
+}
+
+/// The formula of an inverse spinel reads like that of a normal one.
+pub(crate) fn warn_of_sites(parent: &Parent, context: &Context) {
+    let tetrahedral =
+        (0..parent.space.sublattices.len()).find(|&index| parent.sites_of(index) == 2);
+    let mut species =
+        tetrahedral.into_iter().flat_map(|index| &parent.space.sublattices[index].species);
+    if let Some(ion) =
+        species.find(|one| ["Ti", "Sn"].contains(&one.symbol())).filter(|_| parent.name == "spinel")
+    {
+        let message = format!(
+            "on spinel this formula puts {ion} on the tetrahedral sites, but real spinels have it on the \
+             octahedral ones; `--lattice inverse-spinel` puts it there"
+        );
+        context.warn("unusual_site", message);
+    }
 }

@@ -3,6 +3,7 @@
 
 mod compositions;
 mod groups;
+mod joins;
 mod listing;
 mod plan;
 mod settings;
@@ -10,6 +11,7 @@ mod stream;
 mod summary;
 
 use spinodal_core::{Context, Ensemble, Error, Plugin, Result, System, SystemRequest, TileSet};
+use spinodal_crystal::{Join, Parent};
 
 pub use listing::Listing;
 pub use num_bigint::BigUint;
@@ -29,7 +31,7 @@ impl Plugin for Pocc {
     fn check(&self, request: &SystemRequest, context: &Context) -> Result<()> {
         self.check_values()?;
         match (&request.parent, request.space()) {
-            (Some(parent), _) => self.plan_run(parent, &context.muted()).map(drop),
+            (Some(parent), _) => self.plan_of(request, parent, &context.muted()).map(drop),
             (None, Some(space)) => self.listed_compositions(&space).map(drop),
             (None, None) => Ok(()),
         }
@@ -44,7 +46,36 @@ impl Ensemble for Pocc {
         })?;
         context.cite("K. Yang, C. Oses and S. Curtarolo, Chem. Mater. 28, 6484 (2016)");
         context.cite("G. L. W. Hart and R. W. Forcade, Phys. Rev. B 77, 224115 (2008)");
-        let groups = self.groups(&parent.space, &self.plan_run(parent, context)?, context)?;
-        Ok(TileSet::new(System::on(parent.clone()), groups))
+        let mut groups =
+            self.groups(&parent.space, &self.plan_of(request, parent, context)?, context)?;
+        let Some(join) = join_of(request) else {
+            return Ok(TileSet::new(System::on(parent.clone()), groups));
+        };
+        for group in &mut groups {
+            group.x = join.locate(&group.x).ok_or_else(|| {
+                let message =
+                    format!("the tiles of {} miss the join", parent.space.describe(&group.x));
+                Error::input(message, "give simpler fractions")
+            })?;
+        }
+        Ok(TileSet::new(System { space: join.space(), parent: None }, groups))
+    }
+}
+
+fn join_of(request: &SystemRequest) -> Option<Join> {
+    Join::of(&request.space()?)
+}
+
+impl Pocc {
+    fn plan_of<'a>(
+        &self,
+        request: &SystemRequest,
+        parent: &'a Parent,
+        context: &Context,
+    ) -> Result<Vec<Planned<'a>>> {
+        let Some(join) = join_of(request) else { return self.plan_run(parent, context) };
+        let plan = self.whole_join(parent, &join, context)?;
+        plan.iter().try_for_each(|planned| self.check_atoms(&planned.tiling))?;
+        self.within_total(plan)
     }
 }

@@ -2,13 +2,15 @@
 
 use num_bigint::BigUint;
 use spinodal_core::{Context, Error, Result};
-use spinodal_crystal::supercell::{TileSize, Tiling};
-use spinodal_crystal::{Composition, Formula, Parent};
+use spinodal_crystal::supercell::{Congruence, TileSize, Tiling};
+use spinodal_crystal::{Composition, Formula, Parent, Prototype};
 
-use crate::{Pocc, compositions};
+use crate::{Pocc, Size, compositions};
 
 /// The cells in a tile of the default compositions, beyond binaries.
 const USUAL_CELLS: usize = 5;
+/// The atoms in the largest default tile of a basic lattice, corundum.
+const LARGE_TILE: usize = 100;
 
 /// The tiles of one composition, counted.
 #[derive(Debug, Clone)]
@@ -19,10 +21,10 @@ pub struct Planned<'a> {
     pub is_check: bool,
 }
 
-/// Refuses a parent on which nothing mixes.
+/// Refuses a parent on which nothing mixes, or that holds molecules.
 pub fn check_mixing(parent: &Parent) -> Result<()> {
     if parent.space.dimension() > 0 {
-        return Ok(());
+        return Ok(parent.check_atomic()?);
     }
     let first = parent.space.elements()[0];
     let other = if first.symbol() == "Zr" { "Hf" } else { "Zr" };
@@ -50,7 +52,8 @@ impl Pocc {
                 planner.exactly(&self.listed_compositions(&parent.space)?)?
             }
             Some(x) => planner.exactly(std::slice::from_ref(x))?,
-            None => planner.whole_space()?,
+            None => Planner::new(&self.suited_to(parent, false, context), parent, context)?
+                .whole_space()?,
         };
         counted(tilings, context)
     }
@@ -61,9 +64,38 @@ impl Pocc {
         parent: &'a Parent,
         context: &Context,
     ) -> Result<Vec<Planned<'a>>> {
-        let tilings = Planner::new(self, parent, context)?.whole_space()?;
+        let settings = self.suited_to(parent, true, context);
+        let tilings = Planner::new(&settings, parent, context)?.whole_space()?;
         tilings.iter().try_for_each(|(tiling, _)| self.check_atoms(tiling))?;
-        let plan = counted(tilings, context)?;
+        self.within_total(counted(tilings, context)?)
+    }
+
+    /// The default tiles have up to ten primitive cells. A large cell has enough mixing sites in
+    /// fewer, so there all tiles get the fewest cells with ten sites of each mixing sublattice.
+    fn suited_to(&self, parent: &Parent, is_run: bool, context: &Context) -> Self {
+        let usual = if parent.space.is_binary() { 2 * USUAL_CELLS } else { USUAL_CELLS };
+        let is_named = Prototype::named(&parent.name).is_some_and(|one| !one.is_basic());
+        let atoms = usual * parent.sites.len();
+        let is_large = is_named && atoms > LARGE_TILE || is_run && atoms > self.max_atoms;
+        let is_default = matches!(self.size, Size::Word(_))
+            && (self.divisions, self.congruence, &self.supercell) == (None, None, &None)
+            && self.compositions.is_empty();
+        let mixing = (0..parent.space.sublattices.len())
+            .filter(|&index| parent.space.sublattices[index].mixes());
+        let cells =
+            mixing.map(|index| usual.div_ceil(parent.sites_of(index))).max().unwrap_or(usual);
+        if !is_large || !is_default || cells == usual {
+            return self.clone();
+        }
+        context.notice(format!(
+            "the primitive cell is large, so all tiles have {} sites and the compositions are those that they \
+             hold; `--set pocc.congruence=site` takes tiles of up to {atoms}",
+            cells * parent.sites.len()
+        ));
+        Self { size: Size::Cells(cells), congruence: Some(Congruence::Sublattice), ..self.clone() }
+    }
+
+    pub(crate) fn within_total<'a>(&self, plan: Vec<Planned<'a>>) -> Result<Vec<Planned<'a>>> {
         let total = self.most_tiles(&plan);
         if total > self.max_total_tiles.into() {
             let (compositions, limit) = (plan.len(), self.max_total_tiles);
@@ -107,7 +139,7 @@ impl Pocc {
 /// A tiling, and whether it is a check.
 type Choice<'a> = (Tiling<'a>, bool);
 
-fn counted<'a>(tilings: Vec<Choice<'a>>, context: &Context) -> Result<Vec<Planned<'a>>> {
+pub(crate) fn counted<'a>(tilings: Vec<Choice<'a>>, context: &Context) -> Result<Vec<Planned<'a>>> {
     let count = |(tiling, is_check): Choice<'a>| {
         context.check_interrupt()?;
         Ok(Planned { tiles: tiling.count(), tiling, is_check })
@@ -115,7 +147,7 @@ fn counted<'a>(tilings: Vec<Choice<'a>>, context: &Context) -> Result<Vec<Planne
     tilings.into_iter().map(count).collect()
 }
 
-struct Planner<'a, 's> {
+pub(crate) struct Planner<'a, 's> {
     settings: &'s Pocc,
     parent: &'a Parent,
     size: TileSize,
@@ -123,7 +155,7 @@ struct Planner<'a, 's> {
 }
 
 impl<'a, 's> Planner<'a, 's> {
-    fn new(settings: &'s Pocc, parent: &'a Parent, context: &'s Context) -> Result<Self> {
+    pub fn new(settings: &'s Pocc, parent: &'a Parent, context: &'s Context) -> Result<Self> {
         settings.check_values()?;
         check_mixing(parent)?;
         Ok(Self { settings, parent, size: settings.tile_size(parent)?, context })
@@ -141,7 +173,7 @@ impl<'a, 's> Planner<'a, 's> {
     }
 
     /// One tiling for each composition; one that repeats is left out.
-    fn exactly(&self, compositions: &[Composition]) -> Result<Vec<Choice<'a>>> {
+    pub fn exactly(&self, compositions: &[Composition]) -> Result<Vec<Choice<'a>>> {
         let mut chosen: Vec<Choice<'a>> = Vec::new();
         for x in compositions {
             let tiling = self.tiling(x, self.size)?;

@@ -4,11 +4,15 @@ use nalgebra::{Matrix3, Vector3};
 use spinodal_core::{Context, Error, Result};
 use spinodal_crystal::{DisorderedStructure, Operation, Species};
 
+use super::shared_sites::{Labelled, mixed_symbol, names_several};
 use super::syntax::{Block, Value};
 use crate::lines::quoted;
-use crate::sites::{ROUNDED_SUM, SiteList, check_atom_count, invert_cell, species_of_label};
+use crate::sites::{
+    ROUNDED_SUM, SiteList, check_atom_count, completed, invert_cell, species_of_label,
+};
 
 pub(super) struct Atom {
+    label: String,
     species: Species,
     fractional: Vector3<f64>,
     /// The step of the last digit of its coordinates.
@@ -52,21 +56,45 @@ pub(super) fn read(block: &Block<'_>, cell: &Matrix3<f64>, context: &Context) ->
         let decimals =
             |value: &Value<'_>| value.digits().split_once('.').map_or(0, |(_, d)| d.len());
         let decimals = [first, second, third].map(decimals).into_iter().max().unwrap_or(0);
-        atoms.push(Atom {
-            species: species(&label[row], block, context)?,
+        let name = if given(&labels) { &labels[row] } else { &label[row] };
+        let shares = match mixed_symbol(label[row].text.trim()) {
+            Some(shares) => shares,
+            None => vec![(species(&label[row], name, block, context)?, 1.0)],
+        };
+        atoms.extend(shares.into_iter().map(|(species, share)| Atom {
+            label: quoted(name.text),
+            species,
             fractional: to_fractional * Vector3::from(position),
             resolution: if decimals < 2 { 0.0 } else { 0.1_f64.powf(decimals as f64) },
-            occupancy,
+            occupancy: occupancy * share,
             multiplicity: multiplicities.get(row).and_then(|value| value.text.parse().ok()),
             line: first.line,
-        });
+        }));
     }
     Ok(atoms)
 }
 
 /// Labels such as `Oa`, `OH1` and `FeM2` start with their element.
-fn species(label: &Value<'_>, block: &Block<'_>, context: &Context) -> Result<Species> {
+fn species(
+    label: &Value<'_>,
+    site: &Value<'_>,
+    block: &Block<'_>,
+    context: &Context,
+) -> Result<Species> {
     let text = label.text.trim();
+    let subject = match site.text == label.text {
+        true => format!("the label {}", quoted(text)),
+        false => format!("the symbol {} of the site {}", quoted(text), quoted(site.text)),
+    };
+    if names_several(text) {
+        let remedy =
+            "write it like '0.6Ti + 0.4Zr', or give each element a line with its occupancy";
+        return Err(block.error(
+            label.line,
+            format!("{subject} names several elements without their shares"),
+            remedy,
+        ));
+    }
     // In a CIF, X is an unknown atom and no vacancy.
     let is_meant = |one: &Species| !one.is_vacancy() || text.to_ascii_lowercase().starts_with("va");
     let element = |text| species_of_label(text).filter(is_meant);
@@ -79,7 +107,7 @@ fn species(label: &Value<'_>, block: &Block<'_>, context: &Context) -> Result<Sp
         context.notice(format!("the label {} is read as {species}", quoted(stem)));
     };
     element(text).or_else(|| guess().inspect(noticed)).ok_or_else(|| {
-        let message = format!("the label {} names no element", quoted(text));
+        let message = format!("{subject} names no element");
         block.error(label.line, message, "give the elements in `_atom_site_type_symbol`")
     })
 }
@@ -88,6 +116,10 @@ pub(super) struct Expansion {
     pub structure: DisorderedStructure,
     /// Whether each atom has as many images as the file says, if it says so.
     pub has_stated_multiplicities: Option<bool>,
+    /// Sentences on positions that lie too close for two atoms.
+    pub split_sites: Vec<String>,
+    /// Sentences on occupancies that just miss one.
+    pub rounded: Vec<String>,
 }
 
 pub(super) fn expand(
@@ -98,8 +130,15 @@ pub(super) fn expand(
 ) -> Result<Expansion> {
     let mut list = SiteList::new(*cell)?;
     let (mut listed, mut agreement) = (std::collections::HashSet::new(), None);
+    let mut labels: Vec<Vec<String>> = Vec::new();
     for atom in atoms {
-        let locate = |error: Error| block.error(atom.line, error.message, &error.remedy);
+        let locate = |error: Error| {
+            block.error(
+                atom.line,
+                format!("at the site {}: {}", atom.label, error.message),
+                &error.remedy,
+            )
+        };
         let position = on_special_position(atom, operations, cell);
         let wrap = |position: Vector3<f64>| position.map(|x| (x - (x + 1e-9).floor()).max(0.0));
         let own = list.site_at(wrap(position)).map_err(locate)?;
@@ -120,12 +159,32 @@ pub(super) fn expand(
             .iter()
             .any(|one| one.species == atom.species && one.occupancy == Some(atom.occupancy));
         if !(is_known && is_image) {
-            let mut occupy = |site| list.occupy(site, atom.species, Some(atom.occupancy));
-            orbit.into_iter().try_for_each(&mut occupy).map_err(locate)?;
+            labels.resize(list.sites.len(), Vec::new());
+            for site in orbit {
+                list.occupy(site, atom.species, Some(atom.occupancy)).map_err(locate)?;
+                if labels[site].last() != Some(&atom.label) {
+                    labels[site].push(atom.label.clone());
+                }
+            }
         }
     }
-    let structure = DisorderedStructure { cell: *cell, sites: list.finish()? };
-    Ok(Expansion { structure, has_stated_multiplicities: agreement })
+    labels.resize(list.sites.len(), Vec::new());
+    let mut labelled = Labelled { sites: list.sites, labels };
+    let split_sites = labelled.join_split_sites(cell);
+    let nearly_full = labelled.nearly_full();
+    let structure = DisorderedStructure { cell: *cell, sites: completed(labelled.sites)? };
+    let note = |(site, sum): (usize, f64)| {
+        let outcome =
+            match structure.sites[site].occupants.iter().any(|one| one.species.is_vacancy()) {
+                true => "the rest is taken as vacancies; make them sum to 1 if the site is full",
+                false => "they are taken as rounded, and scaled to 1",
+            };
+        let (names, sum) = (labelled.labels[site].join(", "), (sum * 1e9).round() / 1e9);
+        format!("the occupancies of {names} sum to {sum}: {outcome}")
+    };
+    let mut rounded: Vec<String> = nearly_full.into_iter().map(note).collect();
+    rounded.dedup();
+    Ok(Expansion { structure, has_stated_multiplicities: agreement, split_sites, rounded })
 }
 
 /// The mean of the images that differ from the atom only by rounding, as for 0.333, 0.667.

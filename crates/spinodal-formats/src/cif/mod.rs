@@ -1,6 +1,7 @@
 //! Crystallographic information files, with partial occupancies.
 
 mod atoms;
+mod shared_sites;
 mod symmetry;
 mod syntax;
 
@@ -118,6 +119,13 @@ fn read_block(block: &Block<'_>, context: &Context) -> Result<DisorderedStructur
         expansions.swap(0, origin);
     }
     let expansion = expansions.swap_remove(0);
+    for (code, notes) in
+        [("cif_split_site", &expansion.split_sites), ("cif_occupancy", &expansion.rounded)]
+    {
+        if !notes.is_empty() {
+            context.warn(code, list_some(notes, 5));
+        }
+    }
     if has_stated_formula(&expansion) == Some(false) {
         let (found, stated) = (formula(&expansion.structure), stated.unwrap_or_default());
         let message = format!(

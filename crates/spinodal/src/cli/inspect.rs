@@ -17,7 +17,7 @@ const MOST_SITES_SEARCHED: usize = 2000;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A structure, the output of VASP or pw.x, phonopy's thermal properties, or an energy table
+    /// A formula, a structure, the output of VASP or pw.x, phonopy's thermal properties, or an energy table
     file: PathBuf,
     #[command(flatten)]
     parent: ParentArgs,
@@ -44,6 +44,9 @@ struct Findings {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
+    if let Some(text) = args.file.to_str().filter(|text| super::formula::is_formula(text)) {
+        return super::formula::inspect(text, &args.parent, global);
+    }
     let (path, context) = (&args.file, &global.context("inspect"));
     if path.is_dir() {
         let remedy = "name a file in it, or read a tree of runs with `spinodal analyze`";

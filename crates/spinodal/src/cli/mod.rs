@@ -2,8 +2,10 @@
 
 mod benchmark;
 mod energy;
+mod formula;
 mod init;
 mod inspect;
+mod lattices;
 mod model;
 mod options;
 mod plugins;
@@ -51,8 +53,10 @@ enum Command {
     Tiles(tiles::Args),
     /// The energy, forces and stress of one structure
     Energy(energy::Args),
-    /// Show what is read from a structure or an output file
+    /// Show what is read from a formula, a structure or an output file
     Inspect(inspect::Args),
+    /// List the named crystal structures and their aliases
+    Lattices,
     /// Write a pipeline file to start from
     Init(init::Args),
     /// Check a pipeline file without running it
@@ -107,6 +111,7 @@ fn dispatch(command: Command, global: &Global) -> Result<()> {
         Command::Tiles(args) => tiles::run(&args, global),
         Command::Energy(args) => energy::run(&args, global),
         Command::Inspect(args) => inspect::run(&args, global),
+        Command::Lattices => lattices::run(global),
         Command::Init(args) => init::run(&args, global),
         Command::Check(args) => run::check(&args, global),
         Command::Preset(args) => preset::run(&args, global),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use spinodal_core::result::RunResult;
 use spinodal_core::{Error, Result};
-use spinodal_crystal::{CompositionSpace, Formula};
+use spinodal_crystal::CompositionSpace;
 use spinodal_report::Options;
 
 use super::options::Global;
@@ -69,7 +69,7 @@ impl Overlay {
     pub fn options_for(&self, result: &RunResult) -> Result<Options> {
         let mut options = Options::default();
         for path in &self.measured {
-            let space = result.system.formula.parse::<Formula>()?.space();
+            let space = crate::system::space_of(&result.system)?;
             options.measured.extend(measured::read(path, &space)?);
         }
         Ok(options)

@@ -59,8 +59,12 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         None => system::find_parent(&spec, &request, None, &context)?,
     };
     let source = match args.up_to {
+        Some(_) if request.space().is_some_and(|space| space.is_join()) => {
+            let remedy = "leave it out, or write the sublattices in brackets";
+            return Err(Error::input("`--up-to` takes every composition, not only a join", remedy));
+        }
         Some(cells) => Source::up_to(&parent, &pocc, cells)?,
-        None => Source::planned(&parent, &pocc, request.composition.as_ref(), &context)?,
+        None => Source::planned(&parent, &pocc, &request, &context)?,
     };
     let printer = Printer::new(&parent, global.json);
     if args.count {

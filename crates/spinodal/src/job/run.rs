@@ -56,6 +56,10 @@ impl Job {
             Some((_, _, tiles)) => pipeline.run_on(tiles, &request, context)?,
             None => pipeline.run(&request, context)?,
         };
+        if let Some(parent) = request.parent.filter(|_| output.tiles.system.space.is_join()) {
+            let summary = &mut output.result.system;
+            (summary.lattice, summary.space_group) = (Some(parent.name), Some(parent.space_group));
+        }
         output.result.typical_error = presets::typical_error(&self.spec, &output.result);
         Ok(output)
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use spinodal_core::{Error, Result};
-use spinodal_crystal::Formula;
+use spinodal_crystal::Reading;
 
 use super::entry::Entry;
 
@@ -26,7 +26,7 @@ fn parse(text: &str, path: &Path) -> Result<Vec<Entry>> {
     // What stands above a header is a title.
     let header =
         lines.iter().enumerate().find_map(|(index, cells)| Some((index + 1, columns(cells)?)));
-    let is_system = |cells: &Vec<String>| cells[0].parse::<Formula>().is_ok();
+    let is_system = |cells: &Vec<String>| Reading::of(&cells[0], None).is_ok();
     if let Some((line, _)) = header.filter(|(line, _)| lines[..*line].iter().any(is_system)) {
         let error = Error::input("this header stands below a system", "move it to the top");
         return Err(error.at_line(path, line));

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use spinodal_core::{Context, Error, Result};
+use spinodal_core::{Context, Error, Result, SystemRequest};
 use spinodal_crystal::supercell::{Hnf, MOST_CELLS};
-use spinodal_crystal::{Composition, Parent};
+use spinodal_crystal::{Join, Parent};
 use spinodal_pocc::{BigUint, Planned, Pocc, Summary, Visitor, check_mixing};
 
 /// The tiles of one composition and size.
@@ -38,10 +38,15 @@ impl<'a> Source<'a> {
     pub fn planned(
         parent: &'a Parent,
         pocc: &'a Pocc,
-        named: Option<&Composition>,
+        request: &SystemRequest,
         context: &Context,
     ) -> Result<Self> {
-        Ok(Self { parent, pocc, choice: Choice::Planned(pocc.plan(parent, named, context)?) })
+        let named = request.composition.as_ref();
+        let plan = match request.space().as_ref().and_then(Join::of) {
+            Some(join) => pocc.plan_join(parent, &join, named, context)?,
+            None => pocc.plan(parent, named, context)?,
+        };
+        Ok(Self { parent, pocc, choice: Choice::Planned(plan) })
     }
 
     pub fn up_to(parent: &'a Parent, pocc: &'a Pocc, cells: usize) -> Result<Self> {
