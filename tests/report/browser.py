@@ -52,6 +52,20 @@ def saved_png(page: Page) -> str:
     return Path(download.value.path()).read_bytes()[1:4].decode()
 
 
+def frames(page: Page) -> list[list[str]]:
+    """The label and the picture of an animation: as it opens, at its start, and after playing."""
+
+    def shown() -> list[str]:
+        return [page.locator(".frame text").text_content() or "", page.locator("image").get_attribute("href") or ""]
+
+    seen = [shown()]
+    page.get_by_role("slider").fill("0")
+    seen.append(shown())
+    page.get_by_role("button", name="Play").click()
+    page.get_by_role("button", name="Play").wait_for()
+    return [*seen, shown()]
+
+
 def visit(browser: Browser, path: Path) -> dict[str, Any]:
     page = browser.new_page()
     errors: list[str] = []
@@ -61,6 +75,8 @@ def visit(browser: Browser, path: Path) -> dict[str, Any]:
     page.on("request", lambda request: requests.append(request.url))
     address = path.resolve().as_uri()
     page.goto(address)
+    if page.locator(".player").count():
+        return {"frames": frames(page), "saved": saved_png(page), "errors": errors}
     seen = {
         "text": page.locator("main").inner_text(),
         "tips": page.eval_on_selector_all("[data-tip]", "all => all.map(one => one.dataset.tip)"),

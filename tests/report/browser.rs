@@ -43,6 +43,8 @@ fn pages_work_offline_and_keep_names_as_text() {
     sandbox.write("list.csv", "CuAg,fcc,<script>\nCuNi,fcc,=1+1\nAgNi\n<script>\n=2+2\n");
     sandbox.succeed(&[&["screen", "list.csv"][..], &QUICKLY].concat());
 
+    let (animated, _) = super::sections::published("late");
+
     let output = Command::new(python)
         .arg(spinodal_testing::repository().join("tests/report/browser.py"))
         .arg(chromium)
@@ -50,11 +52,17 @@ fn pages_work_offline_and_keep_names_as_text() {
             ["alzn/report.html", "named/report.html", "out/screening.html"]
                 .map(|page| sandbox.path(page)),
         )
+        .arg(animated.path("run/report.html"))
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let [alzn, named, screening]: [Value; 3] = serde_json::from_slice(&output.stdout).unwrap();
+    let [alzn, named, screening, animation]: [Value; 4] =
+        serde_json::from_slice(&output.stdout).unwrap();
     [&alzn, &named, &screening].into_iter().for_each(check);
+
+    assert_eq!(texts(&animation["errors"]), [""; 0]);
+    let [opened, first, played] = [0, 1, 2].map(|step| texts(&animation["frames"][step]));
+    assert!(opened[0] == "10 h" && first[0] == "1 h" && first[1] != opened[1] && played == opened);
 
     let answer = alzn["text"].as_str().unwrap();
     assert!(answer.contains("373 K") && answer.contains("558 K"));

@@ -48,6 +48,16 @@ def test_predict_agrees_with_the_command_line_and_saves_nothing_unasked():
     assert subprocess.run([tool, "predict", "CuXx"], capture_output=True, check=False).returncode == 2
 
 
+def test_sections_of_unknown_plugins_have_their_data_tables_and_figures():
+    result = spinodal.Result.load(Path(__file__).parents[3] / "tests/fixtures/sections-1.json")
+    late = result.sections["late"]
+    assert late.data == result["late"] == {"sum": 907}
+    assert late.summary == [("Verdict", "907 K")] and "Verdict: 907 K" in repr(result)
+    np.testing.assert_array_equal(late.tables["tiles"]["t"], [1234.56789, np.nan])
+    assert "tie line" in late.figures["two"].svg and "microstructure" in result.figures
+    assert late._repr_html_().count("<svg") == 3
+
+
 def test_results_are_arrays_frames_and_figures(table):
     result = spinodal.analyze(table, lattice="fcc", settings={"solver.floor": 500})
     x, t = result.spinodal["x_Ni"], result.spinodal["t_uncorrected"]

@@ -1,7 +1,7 @@
 //! The figures and tables of a run, each with a name of its own and the section that it is from.
 
 use spinodal_core::result::RunResult;
-use spinodal_core::section::{Section, Table};
+use spinodal_core::section::{Panel, Section, Table};
 
 use crate::figures;
 use crate::options::Options;
@@ -19,17 +19,26 @@ pub(crate) struct Contents<'a> {
 
 impl<'a> Contents<'a> {
     pub fn new(result: &RunResult, sections: &'a [Section], options: &Options) -> Self {
-        let mut plates = figures::own(result, sections, &options.measured);
+        let mut plates = figures::spinodal(result, sections, &options.measured);
         plates[0].stem = "spinodal".to_owned();
-        let mut names = Names(plates.iter().map(|plate| plate.stem.clone()).collect());
-        let mut plates: Vec<_> = plates.into_iter().map(|plate| (None, plate)).collect();
+        let grounds = figures::grounds(result);
+        let mut names =
+            Names(plates.iter().chain(&grounds).map(|plate| plate.stem.clone()).collect());
+        let mut published = Vec::new();
         for section in sections {
             for figure in &section.figures {
                 let mut plate = figures::published(result, figure, &options.measured);
                 plate.stem = names.take(section, &figure.name);
-                plates.push((Some(section), plate));
+                let is_diagram = matches!(&figure.panels[..], [Panel::Chart(one)] if one.diagram);
+                published.push((!is_diagram, Some(section), plate));
             }
         }
+        // A diagram has the axes of the main figure, and so comes next to it.
+        published.sort_by_key(|(is_other, ..)| *is_other);
+        let mut plates: Vec<_> = (plates.into_iter().map(|plate| (None, plate)))
+            .chain(published.into_iter().map(|(_, section, plate)| (section, plate)))
+            .chain(grounds.into_iter().map(|plate| (None, plate)))
+            .collect();
         plates.sort_by_key(|(_, plate)| plate.is_diagnostic);
         plates[1..].iter_mut().for_each(|(_, plate)| plate.stem.insert_str(0, "figures/"));
 

@@ -1,6 +1,7 @@
 //! Tables, figures and HTML pages, all drawn from a [`RunResult`] alone.
 
 mod answer;
+mod blocks;
 mod contents;
 mod figures;
 mod html;

@@ -17,8 +17,8 @@ use spinodal_core::section::Section;
 
 use crate::{MeasuredPoint, Plate, words};
 
-/// The figures that are no section's. There is at least one, and the main one comes first.
-pub(crate) fn own(
+/// The figures of the spinodal itself. There is at least one, and the main one comes first.
+pub(crate) fn spinodal(
     result: &RunResult,
     sections: &[Section],
     measured: &[MeasuredPoint],
@@ -32,7 +32,11 @@ pub(crate) fn own(
         plates.extend(cuts::plates(result, measured));
     }
     plates.extend(lattices::plates(result));
-    let others = [energies::mixing, energies::fits, chi::scan, energies::decay];
-    plates.extend(others.iter().filter_map(|plate| plate(result)));
     plates
+}
+
+/// The figures of the energies, the fits and the correction.
+pub(crate) fn grounds(result: &RunResult) -> Vec<Plate> {
+    let all = [energies::mixing, energies::fits, chi::scan, energies::decay];
+    all.iter().filter_map(|plate| plate(result)).collect()
 }

@@ -1,6 +1,6 @@
 //! The heat map and the ranking of a screening.
 
-use super::{Outcome, Row, ranked};
+use super::row::{Outcome, Row, ranked};
 use crate::plot::{Axis, Cell, Chart, Colour, HeatMap, Label, Marker, Series};
 use crate::{Plate, words};
 
