@@ -1,30 +1,14 @@
-//! Plugins from outside: linked into a program, and loaded at run time from Rust and from C.
-
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
-use std::path::PathBuf;
-use std::process::Command;
+//! Plugins from outside: linked into a and loaded at run time from Rust and from C.
 
 use rust_plugins as _;
 use spinodal::core::{BOLTZMANN, Context};
 use spinodal::{Job, Recipe};
-use spinodal_testing::{assert_close, program, repository};
+use spinodal_testing::{assert_close, repository};
 
-use crate::support::{Sandbox, number, warns};
+use crate::support::{Sandbox, library, number, warns};
 
 fn example(name: &str) -> String {
     std::fs::read_to_string(repository().join("examples").join(name)).unwrap()
-}
-
-/// The example's library: one that was built apart, or else the one that cargo built beside this test.
-fn rust_library() -> String {
-    let beside = std::env::current_exe()
-        .unwrap()
-        .with_file_name(format!("{DLL_PREFIX}rust_plugins{DLL_SUFFIX}"));
-    std::env::var_os("SPINODAL_TEST_LIBRARY")
-        .map_or(beside, PathBuf::from)
-        .to_str()
-        .unwrap()
-        .to_owned()
 }
 
 /// Runs the pipeline `text` with the example's plugins linked into this test.
@@ -43,7 +27,7 @@ fn linked(sandbox: &Sandbox, text: &str) -> serde_json::Value {
 fn plugins_of_another_crate_work_from_yaml_whether_linked_or_loaded() {
     let sandbox = Sandbox::new();
     let all_four = example("rust-plugins/pipeline.yaml")
-        .replace("target/release/librust_plugins.so", &rust_library());
+        .replace("target/release/librust_plugins.so", &library("rust_plugins"));
     // The correction alone calls back into the host's fitter.
     let correction_alone =
         all_four.replace("mean-field", "cumulants").replace("parabola", "vandermonde");
@@ -65,7 +49,7 @@ fn plugins_of_another_crate_work_from_yaml_whether_linked_or_loaded() {
 
 #[test]
 fn loaded_plugins_are_listed_checked_and_heard() {
-    let (sandbox, library) = (Sandbox::new(), rust_library());
+    let (sandbox, library) = (Sandbox::new(), library("rust_plugins"));
     assert!(
         sandbox
             .succeed(&["plugins", "damped", "--plugin", &library])
@@ -83,17 +67,7 @@ fn loaded_plugins_are_listed_checked_and_heard() {
 /// Compiles `source` into the library `name` in the sandbox; `None` skips the test.
 fn compile(sandbox: &Sandbox, name: &str, source: &str) -> Option<()> {
     sandbox.write("plugin.c", source);
-    let mut compiler = Command::new(program("cc")?);
-    compiler
-        .args(["-O2", "-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-I"])
-        .arg(repository().join("crates/spinodal-abi/include"));
-    let output = compiler
-        .args(["plugin.c", "-o", name, "-lm"])
-        .current_dir(sandbox.path(""))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Some(())
+    sandbox.compile("plugin.c", name)
 }
 
 #[test]

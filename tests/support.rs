@@ -1,5 +1,6 @@
 //! Runs the binary in a folder of its own, with a private cache and no installed model.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
@@ -39,6 +40,19 @@ impl Sandbox {
         command
     }
 
+    /// Compiles the C file `source` into a library; `None` skips the test.
+    pub fn compile(&self, source: &str, library: &str) -> Option<()> {
+        let output = Command::new(spinodal_testing::program("cc")?)
+            .args(["-O2", "-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-I"])
+            .arg(spinodal_testing::repository().join("crates/spinodal-abi/include"))
+            .args([source, "-o", library, "-lm"])
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        Some(())
+    }
+
     /// Runs a command that must end with `status`.
     #[track_caller]
     pub fn expect(&self, status: i32, arguments: &[&str]) -> Output {
@@ -72,6 +86,16 @@ impl Sandbox {
             assert!(message.contains(word), "{arguments:?}: no `{word}` in: {message}");
         }
     }
+}
+
+/// An example's library: one that was built apart, or else the one that cargo built beside this test.
+pub fn library(name: &str) -> String {
+    let file = format!("{DLL_PREFIX}{name}{DLL_SUFFIX}");
+    let path = match std::env::var_os("SPINODAL_TEST_LIBRARIES") {
+        Some(folder) => PathBuf::from(folder).join(file),
+        None => std::env::current_exe().unwrap().with_file_name(file),
+    };
+    path.to_str().unwrap().to_owned()
 }
 
 /// A path of the reference data as an argument; `None` skips the test.

@@ -11,11 +11,10 @@ use serde_json::{Map, Value};
 use spinodal_core::files::sha256_of_file;
 use spinodal_core::result::Checksum;
 use spinodal_core::{Error, PluginEntry, Registry, Result, Role, Step};
+use spinodal_export::__private::{ASK_AUTHOR, Loaded};
+use spinodal_export::ffi::{self, ABI_VERSION};
 
-use crate::ffi::{self, ABI_VERSION};
-use crate::import::{Foreign, Origin, lacks};
-use crate::reply::{ASK_AUTHOR, c_text, call, from_json, rust_text};
-use crate::{RelaxationKeys, RelaxedBy};
+use crate::relaxed::{RelaxationKeys, RelaxedBy};
 
 /// A table that has not ended by here never will.
 const MOST_PLUGINS: usize = 1000;
@@ -53,23 +52,22 @@ fn table(path: &Path) -> Result<Vec<&'static ffi::Plugin>> {
     // Never unloaded: steps, terms and thread-local destructors point into it.
     let library: &'static Library = Box::leak(Box::new(library));
     let missing = |symbol: &str| {
-        let remedy =
-            "export it as spinodal.h declares it; in Rust, add `spinodal_abi::export_plugins!();`";
+        let remedy = "export it as spinodal.h declares it; in Rust, add `spinodal_export::export_plugins!();`";
         Error::input(format!("the library has no symbol `{symbol}`"), remedy)
     };
     // SAFETY: every version of the header gives this symbol this type.
     let version = unsafe { library.get::<extern "C" fn() -> u32>("spinodal_abi_version") }
         .map_err(|_| missing("spinodal_abi_version"))?();
-    if version != ABI_VERSION {
+    if !(1..=ABI_VERSION).contains(&version) {
         let message = format!(
-            "the library was built for version {version} of the plugin interface, and this is version {ABI_VERSION}"
+            "the library was built for version {version} of the plugin interface, and this release takes 1 to {ABI_VERSION}"
         );
         return Err(Error::input(
             message,
-            "build it again with the spinodal.h or the spinodal-abi of this release",
+            "build it again with the spinodal.h or the spinodal-export of this release",
         ));
     }
-    // SAFETY: this version of the header gives the symbol this type, and its entries the life of the library.
+    // SAFETY: each of these versions gives the symbol this type, and its entries the life of the library.
     let plugin_at = unsafe {
         library.get::<extern "C" fn(usize) -> Option<&'static ffi::Plugin>>("spinodal_plugin_at")
     };
@@ -79,44 +77,36 @@ fn table(path: &Path) -> Result<Vec<&'static ffi::Plugin>> {
     match plugins.is_empty() {
         true => Err(Error::input(
             "the library holds no plugin",
-            "in Rust, register one with `spinodal_core::register!`",
+            "in Rust, register one with `spinodal_plugin::register!`",
         )),
         false => Ok(plugins),
     }
 }
 
 fn entry(plugin: &'static ffi::Plugin, library: &Checksum) -> Result<PluginEntry> {
-    // SAFETY: the header makes these C strings.
-    let [name, description, schema] = [plugin.name, plugin.description, plugin.schema]
-        .map(|text| unsafe { rust_text(text) }.into_owned());
+    let plugin = Loaded::new(plugin, library);
+    let (name, description) = (plugin.name.clone(), plugin.description.clone());
     if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
         return Err(Error::input(
             format!("a plugin is named `{name}`"),
             "name it with letters, digits, - and _",
         ));
     }
-    let role = match plugin.role {
-        ffi::POTENTIAL | ffi::ENERGY_PROVIDER => Role::EnergyProvider,
-        ffi::FREE_ENERGY_MODEL => Role::FreeEnergyModel,
-        ffi::FITTER => Role::Fitter,
-        ffi::CORRECTION => Role::Correction,
-        _ => {
-            let remedy = "only energy providers, free-energy models, fitters and corrections can be loaded; link other plugins";
-            return Err(Error::input(
-                format!("the role of `{name}` cannot be loaded at run time"),
-                remedy,
-            ));
-        }
-    };
-    let mut schema: Map<String, Value> = from_json(if schema.is_empty() { "{}" } else { &schema })?;
-    if plugin.role == ffi::POTENTIAL {
+    let role = plugin.role().ok_or_else(|| {
+        Error::input(
+            format!("the role of `{name}` is unknown"),
+            "give it one of those in spinodal.h",
+        )
+    })?;
+    let malformed = || Error::input(format!("the schema of `{name}` is malformed"), ASK_AUTHOR);
+    let schema = if plugin.schema.is_empty() { "{}" } else { &plugin.schema };
+    let mut schema: Map<String, Value> = serde_json::from_str(schema).map_err(|_| malformed())?;
+    if plugin.is_potential() {
         let shared = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
         let shared = shared.into_generator().into_root_schema_for::<RelaxationKeys>().to_value();
         let properties =
             schema.entry("properties").or_insert_with(|| Map::new().into()).as_object_mut();
-        let properties = properties.ok_or_else(|| {
-            Error::input(format!("the schema of `{name}` is malformed"), ASK_AUTHOR)
-        })?;
+        let properties = properties.ok_or_else(malformed)?;
         properties
             .extend(RELAXATION_KEYS.map(|key| (key.to_owned(), shared["properties"][key].clone())));
     }
@@ -125,10 +115,8 @@ fn entry(plugin: &'static ffi::Plugin, library: &Checksum) -> Result<PluginEntry
         .and_then(Value::as_object)
         .map(|keys| keys.keys().cloned().collect::<Vec<_>>());
     let known_keys = known_keys.filter(|_| {
-        schema.get("additionalProperties") == Some(&false.into()) && plugin.role == ffi::POTENTIAL
+        schema.get("additionalProperties") == Some(&false.into()) && plugin.is_potential()
     });
-    let origin =
-        Origin { name: name.clone(), description: description.clone(), library: library.clone() };
     Ok(PluginEntry {
         name,
         role,
@@ -144,38 +132,37 @@ fn entry(plugin: &'static ffi::Plugin, library: &Checksum) -> Result<PluginEntry
                     known.join("`, `")
                 )));
             }
-            create(plugin, origin.clone(), settings)
+            create(&plugin, role, settings)
         }),
     })
 }
 
 fn create(
-    plugin: &ffi::Plugin,
-    origin: Origin,
+    plugin: &Loaded,
+    role: Role,
     settings: Map<String, Value>,
 ) -> Result<Step, erased_serde::Error> {
     let is_ours = |(key, _): &(String, Value)| {
-        plugin.role == ffi::POTENTIAL && RELAXATION_KEYS.contains(&key.as_str())
+        plugin.is_potential() && RELAXATION_KEYS.contains(&key.as_str())
     };
     let (relaxation, own): (Map<String, Value>, Map<String, Value>) =
         settings.into_iter().partition(is_ours);
-    let (own, mut step) = (Value::Object(own).to_string(), ffi::Step::default());
-    let created = plugin.create.ok_or_else(|| lacks(&origin.name, "create")).and_then(|create| {
-        // SAFETY: the arguments are as the header describes them.
-        call(None, |reply| unsafe { create(plugin.data, c_text(&own).as_ptr(), &mut step, reply) })
-    });
-    created.map_err(|error| erased_serde::Error::custom(error.message))?;
-    let foreign = Foreign::new(step, Some(origin), own);
-    Ok(match plugin.role {
-        ffi::POTENTIAL => {
+    let created = plugin.create(Value::Object(own).to_string());
+    let foreign = Box::new(created.map_err(|error| erased_serde::Error::custom(error.message))?);
+    Ok(match role {
+        Role::Ensemble => Step::Ensemble(foreign),
+        Role::EnergyProvider if plugin.is_potential() => {
             let keys =
                 serde_json::from_value(relaxation.into()).map_err(erased_serde::Error::custom)?;
-            Step::EnergyProvider(Box::new(RelaxedBy { provider: foreign, keys }))
+            Step::EnergyProvider(Box::new(RelaxedBy { provider: *foreign, keys }))
         }
-        ffi::ENERGY_PROVIDER => Step::EnergyProvider(Box::new(foreign)),
-        ffi::FREE_ENERGY_MODEL => Step::FreeEnergyModel(Box::new(foreign)),
-        ffi::FITTER => Step::Fitter(Box::new(foreign)),
-        _ => Step::Correction(Box::new(foreign)),
+        Role::EnergyProvider => Step::EnergyProvider(foreign),
+        Role::EnergyTerm => Step::EnergyTerm(foreign),
+        Role::FreeEnergyModel => Step::FreeEnergyModel(foreign),
+        Role::Fitter => Step::Fitter(foreign),
+        Role::Contribution => Step::Contribution(foreign),
+        Role::Correction => Step::Correction(foreign),
+        Role::Analysis => Step::Analysis(foreign),
     })
 }
 

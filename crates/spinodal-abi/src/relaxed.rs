@@ -11,6 +11,7 @@ use spinodal_core::{
     Tile, TileState,
 };
 use spinodal_crystal::Species;
+use spinodal_export::__private::ASK_AUTHOR;
 
 relaxing_plugin! {
     /// The settings that every relaxing provider has.
@@ -27,9 +28,8 @@ pub struct RelaxedBy<P> {
 impl<P: EnergyProvider> RelaxedBy<P> {
     fn covering(&self, elements: &[Species], context: &Context) -> Result<Arc<dyn Potential>> {
         let potential = self.provider.potential(elements, context)?;
-        let potential = potential.ok_or_else(|| {
-            Error::failure("the plugin gave no potential", crate::reply::ASK_AUTHOR)
-        })?;
+        let potential =
+            potential.ok_or_else(|| Error::failure("the plugin gave no potential", ASK_AUTHOR))?;
         match elements.iter().find(|element| !potential.covers(**element)) {
             Some(element) => Err(Error::input(
                 format!("the potential has no parameters for {element}"),

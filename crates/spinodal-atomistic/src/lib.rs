@@ -1,6 +1,5 @@
 //! Relaxation, elastic constants and phonons over any potential.
 
-mod cache;
 mod calculators;
 pub mod elastic;
 mod forecast;
@@ -13,12 +12,12 @@ mod symmetry;
 mod tiles;
 mod vegard;
 
-pub use cache::Cache;
 pub use calculators::Calculators;
 pub use forecast::announce_long_work;
 pub use off_lattice::off_lattice;
 pub use relax::{Relaxed, relax};
 pub use settings::{RelaxMode, Relaxation};
+pub use spinodal_core::Cache;
 pub use supercell::round_supercell;
 pub use symmetry::{Symmetry, SymmetryOperation};
 pub use tiles::relax_tiles;

@@ -4,6 +4,7 @@
 //! Units are eV, Å and K, and "per site" counts fixed sites and vacancies too. A plugin that
 //! searches for T_sp itself turns on the feature `solver`.
 
+mod cache;
 mod checksum;
 mod context;
 pub mod effect;
@@ -24,6 +25,7 @@ pub mod words;
 #[cfg(feature = "host")]
 mod yaml;
 
+pub use cache::Cache;
 pub use checksum::{sha256, sha256_of_file};
 pub use context::{Attachment, Context, Observer, Progress, list_some};
 pub use error::{Error, ErrorKind, Place, Result};

@@ -5,7 +5,7 @@ use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::{Context, Error, Result, Role, StepSpec};
 use spinodal_crystal::{CompositionSpace, Species};
 
-use crate::presets::{Preset, PresetFile, Start, Unfolding, append};
+use crate::presets::{Preset, PresetFile, Start, Unfolding};
 
 /// The changes that the user makes to a default or a stored pipeline, applied in the order of the fields.
 #[derive(Debug, Clone, Default, serde::Deserialize)]
@@ -65,7 +65,8 @@ impl Recipe {
         }
         self.without.iter().try_for_each(|name| spec.remove_step(name))?;
         self.with.iter().try_for_each(|step| replace(StepSpec::parse(step)?, spec, context))?;
-        add.iter().try_for_each(|step| append(StepSpec::parse(step)?, spec, &context.registry))?;
+        add.iter()
+            .try_for_each(|step| spec.append_step(StepSpec::parse(step)?, &context.registry))?;
         self.set.iter().try_for_each(|assignment| spec.set(assignment))
     }
 

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use spinodal_core::{
+use spinodal_plugin::{
     Context, Corrected, Correction, Fitted, Plugin, Result, SurfaceTerm, register,
 };
 

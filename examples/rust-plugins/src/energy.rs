@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
-use spinodal_core::result::EnergySource;
-use spinodal_core::{
+use spinodal_plugin::result::EnergySource;
+use spinodal_plugin::{
     Context, EnergyProvider, Plugin, Result, System, Tile, TileEnergy, TileState, register,
 };
 

@@ -1,9 +1,11 @@
-//! One plugin of each kind. A program links them with `use rust_plugins as _;`, and a pipeline loads
+//! Small plugins of six roles. A program links them with `use rust_plugins as _;`, and a pipeline loads
 //! them with `plugins: [target/release/librust_plugins.so]`.
 
+mod contribution;
 mod correction;
 mod energy;
+mod ensemble;
 mod fitter;
 mod model;
 
-spinodal_abi::export_plugins!();
+spinodal_export::export_plugins!();

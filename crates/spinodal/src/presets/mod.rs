@@ -11,4 +11,4 @@ pub(crate) use bundled::DEFAULT_PRESET;
 pub use bundled::Preset;
 pub use file::PresetFile;
 pub(crate) use typical::{Score, Stage, Summary, energy_name, typical_error};
-pub(crate) use unfold::{Start, Unfolding, append};
+pub(crate) use unfold::{Start, Unfolding};

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 use spinodal_core::pipeline::PipelineSpec;
-use spinodal_core::{Context, Error, Registry, Result, Role, StepSpec};
+use spinodal_core::{Context, Error, Result, Role, StepSpec};
 use spinodal_crystal::CompositionSpace;
 
 use super::condition::reads_data;
@@ -143,7 +143,7 @@ impl<'a> Unfolding<'a> {
                 spec.add_step(step, registry)
             }
             Role::Correction if std::mem::replace(&mut self.chains, true) => {
-                append(step, spec, registry)
+                spec.append_step(step, registry)
             }
             _ => spec.add_step(step, registry),
         }
@@ -158,26 +158,4 @@ fn anchored(mut settings: Value, preset: &PresetFile) -> Value {
         });
     }
     settings
-}
-
-/// Puts `step` after those of its role, and takes none out.
-pub(crate) fn append(step: StepSpec, spec: &mut PipelineSpec, registry: &Registry) -> Result<()> {
-    let role = registry.get(&step.name)?.role;
-    let role_of = |other: &StepSpec| registry.get(&other.name).map(|entry| entry.role).ok();
-    if spec.step(&step.name).is_some() {
-        return Err(Error::input(
-            format!("the pipeline has `{}` already", step.name),
-            format!("change it with `--set {}.KEY=VALUE`, or replace it with `--with`", step.name),
-        ));
-    }
-    let is_single = role.is_exclusive() && role != Role::Correction;
-    if let Some(other) = spec.steps.iter().find(|other| is_single && role_of(other) == Some(role)) {
-        return Err(Error::input(
-            format!("a pipeline has one {role}, and this one has `{}`", other.name),
-            format!("`--with {}` replaces it", step.name),
-        ));
-    }
-    let place = spec.steps.iter().position(|other| role_of(other) > Some(role));
-    spec.steps.insert(place.unwrap_or(spec.steps.len()), step);
-    Ok(())
 }

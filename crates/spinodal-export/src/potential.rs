@@ -5,11 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use nalgebra::{Matrix3, Vector3};
-use spinodal_core::{Calculator, Error, Evaluation, Potential, Result};
-use spinodal_crystal::{Species, Structure};
+use spinodal_plugin::crystal::{Species, Structure};
+use spinodal_plugin::{Calculator, Error, Evaluation, Potential, Result};
 
+use crate::answer::call;
+use crate::blame::{ASK_AUTHOR, blame, lacks};
 use crate::ffi::{self, Data, Owner, Reply};
-use crate::reply::{ASK_AUTHOR, c_text, call, rust_slice, rust_text};
+use crate::text::{c_text, rust_slice, rust_text};
 
 type Exported = (Arc<dyn Potential>, CString);
 
@@ -86,11 +88,11 @@ unsafe extern "C" fn evaluate(
     })
 }
 
-/// A potential from a library.
+/// A potential from the other side.
 pub(crate) struct Imported {
     pub potential: ffi::Potential,
     pub plugin: String,
-    /// The library's checksum and the settings.
+    /// What comes before its own fingerprint: the plugin, the library's checksum and the settings.
     pub identity: String,
     /// Declared last, since the potential may point into the step that made it.
     pub _step: Arc<ffi::Step>,
@@ -99,9 +101,7 @@ pub(crate) struct Imported {
 impl Potential for Imported {
     fn fingerprint(&self) -> String {
         // SAFETY: the header keeps `fingerprint` alive until the potential is released.
-        format!("{} {} {}", self.plugin, self.identity, unsafe {
-            rust_text(self.potential.fingerprint)
-        })
+        format!("{}{}", self.identity, unsafe { rust_text(self.potential.fingerprint) })
     }
 
     fn covers(&self, species: Species) -> bool {
@@ -119,7 +119,7 @@ impl Potential for Imported {
 impl Calculator for &Imported {
     fn evaluate(&mut self, structure: &Structure, out: &mut Evaluation) -> Result<()> {
         let Some(evaluate) = self.potential.evaluate else {
-            return Err(crate::import::lacks(&self.plugin, "evaluate"));
+            return Err(lacks(&self.plugin, "evaluate"));
         };
         let (atoms, numbers, positions) =
             (structure.len(), atomic_numbers(&structure.species), structure.cartesian());
@@ -141,6 +141,6 @@ impl Calculator for &Imported {
                 reply,
             )
         });
-        answer.map(drop).map_err(|error| crate::import::blame(&self.plugin, error))
+        answer.map(drop).map_err(|error| blame(&self.plugin, error))
     }
 }

@@ -6,11 +6,11 @@ use std::ptr::null_mut;
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
-use spinodal_core::{Surface, SurfaceTerm, Term, Weight};
-use spinodal_crystal::Composition;
+use spinodal_plugin::crystal::Composition;
+use spinodal_plugin::{Surface, SurfaceTerm, Term, Weight};
 
 use crate::ffi::{self, Data, Function, Owner};
-use crate::reply::{c_text, rust_slice, rust_text};
+use crate::text::{c_text, rust_slice, rust_text};
 
 enum Exported {
     Term(Arc<dyn Term>),
@@ -42,6 +42,11 @@ impl Function {
         // SAFETY: the header keeps `name` alive until the function is released.
         Arc::new(Imported { name: unsafe { rust_text(self.name) }.into_owned(), function: self })
     }
+}
+
+/// Takes the functions, and leaves empty ones that release nothing.
+pub(crate) fn take_terms(functions: &mut [Function]) -> Vec<Arc<dyn Term>> {
+    functions.iter_mut().map(|term| std::mem::take(term).import() as Arc<dyn Term>).collect()
 }
 
 unsafe extern "C" fn evaluate(

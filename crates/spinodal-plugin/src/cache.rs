@@ -5,13 +5,16 @@
 //! key's hash too, so a file under a wrong name counts as damaged. Files appear by rename, so runs
 //! can share a cache without locks.
 
+use std::hash::{BuildHasher, RandomState};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use spinodal_core::{Context, Result, files};
+
+use crate::{Context, Result, sha256};
 
 const FORMAT: &str = "spinodal-cache 1";
 
@@ -77,13 +80,13 @@ impl Cache {
 
     fn locate(&self, key: &impl Serialize) -> Option<(PathBuf, String)> {
         let folder = self.folder.as_ref()?;
-        let hash = files::sha256(&serde_json::to_vec(key).ok()?);
+        let hash = sha256(&serde_json::to_vec(key).ok()?);
         Some((folder.join(&hash[..2]).join(&hash[2..]), hash))
     }
 }
 
 fn header(hash: &str, body: &str) -> String {
-    format!("{FORMAT} {}", files::sha256([hash, body].concat().as_bytes()))
+    format!("{FORMAT} {}", sha256([hash, body].concat().as_bytes()))
 }
 
 fn decode<T: DeserializeOwned>(bytes: &[u8], hash: &str) -> Option<T> {
@@ -93,8 +96,17 @@ fn decode<T: DeserializeOwned>(bytes: &[u8], hash: &str) -> Option<T> {
 
 fn write(path: &Path, hash: &str, value: &impl Serialize) -> Result<(), String> {
     let body = serde_json::to_string(value).map_err(|cause| cause.to_string())?;
-    let text = format!("{}\n{body}", header(hash, &body));
-    // The operating system's words may name the temporary file, which differs from run to run.
-    let cause = |message: String| message.split(" at path").next().unwrap_or_default().to_owned();
-    files::write_whole(path, text.as_bytes()).map_err(|error| cause(error.message))
+    write_whole(path, &format!("{}\n{body}", header(hash, &body)))
+        .map_err(|cause| format!("cannot write it: {cause}"))
+}
+
+fn write_whole(path: &Path, text: &str) -> std::io::Result<()> {
+    path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+    // Random, since jobs on other machines may write the same entry at once.
+    let partial = path.with_file_name(format!(".partial{:x}", RandomState::new().hash_one(path)));
+    let written = std::fs::File::create_new(&partial)?.write_all(text.as_bytes());
+    written.and_then(|()| std::fs::rename(&partial, path)).inspect_err(|_| {
+        // The first error is the one to tell.
+        let _ = std::fs::remove_file(&partial);
+    })
 }

@@ -1,8 +1,11 @@
-//! The types of `include/spinodal.h`, which documents them. Those with a `release` call it when dropped.
+//! The types of `spinodal.h`, which documents them. Those with a `release` call it when dropped.
 
 use std::ffi::{c_char, c_void};
 
-pub const ABI_VERSION: u32 = 1;
+use spinodal_plugin::Role;
+
+/// Libraries of every version from 1 up to this one are loaded.
+pub const ABI_VERSION: u32 = 2;
 
 pub const OK: i32 = 0;
 pub const FAILURE: i32 = 1;
@@ -16,12 +19,30 @@ pub const WARNING: i32 = 3;
 pub const NOTICE: i32 = 4;
 pub const CITATION: i32 = 5;
 pub const JSON: i32 = 6;
+pub const SECTION: i32 = 7;
+pub const INPUT: i32 = 8;
+pub const MODEL: i32 = 9;
 
 pub const POTENTIAL: i32 = 0;
 pub const ENERGY_PROVIDER: i32 = 1;
 pub const FREE_ENERGY_MODEL: i32 = 2;
 pub const FITTER: i32 = 3;
 pub const CORRECTION: i32 = 4;
+pub const ENSEMBLE: i32 = 5;
+pub const ENERGY_TERM: i32 = 6;
+pub const CONTRIBUTION: i32 = 7;
+pub const ANALYSIS: i32 = 8;
+
+pub(crate) const ROLES: [(i32, Role); 8] = [
+    (ENSEMBLE, Role::Ensemble),
+    (ENERGY_PROVIDER, Role::EnergyProvider),
+    (ENERGY_TERM, Role::EnergyTerm),
+    (FREE_ENERGY_MODEL, Role::FreeEnergyModel),
+    (FITTER, Role::Fitter),
+    (CONTRIBUTION, Role::Contribution),
+    (CORRECTION, Role::Correction),
+    (ANALYSIS, Role::Analysis),
+];
 
 pub type Data = *mut c_void;
 pub type Text = *const c_char;
@@ -67,6 +88,28 @@ pub struct Function {
 }
 
 #[repr(C)]
+#[derive(Clone, Copy)]
+pub(crate) struct Host {
+    pub data: Data,
+    pub cache: Text,
+    pub out: Text,
+    pub begin: unsafe extern "C" fn(Data, Text, usize) -> Data,
+    pub advance: unsafe extern "C" fn(Data, usize),
+    pub finish: unsafe extern "C" fn(Data),
+    pub interrupted: unsafe extern "C" fn(Data) -> i32,
+    pub sections: unsafe extern "C" fn(Data) -> Text,
+    pub attach: unsafe extern "C" fn(Data, Text, *const u8, usize),
+}
+
+/// `spinodal_reply`.
+#[repr(C)]
+pub(crate) struct WholeReply {
+    pub reply: Reply,
+    pub host: *const Host,
+}
+
+/// The fields of `spinodal_reply` that every version has. A library makes no more when it calls back.
+#[repr(C)]
 pub struct Reply {
     pub(crate) data: Data,
     pub(crate) base: Text,
@@ -107,6 +150,19 @@ pub struct Fitted {
     pub(crate) revising: i32,
 }
 
+#[repr(C)]
+pub(crate) struct Solution {
+    pub result: Text,
+    pub free_energy: Function,
+    pub fitted: *const Fitted,
+    pub correction: *const Step,
+    pub details: Text,
+    pub count: usize,
+    pub terms: *mut Function,
+}
+
+type DegreesFor = unsafe extern "C" fn(Data, Text, Text, *mut Function, usize, &Reply) -> i32;
+
 type Fit =
     unsafe extern "C" fn(Data, Text, *const f64, usize, usize, usize, *const f64, &Reply) -> i32;
 
@@ -126,6 +182,13 @@ pub struct Step {
     pub(crate) end_members: i32,
     pub(crate) correct: Option<unsafe extern "C" fn(Data, &Fitted, &Reply) -> i32>,
     pub(crate) t_pocc: f64,
+    pub(crate) effects: Text,
+    pub(crate) tiles: Option<unsafe extern "C" fn(Data, Text, &Reply) -> i32>,
+    pub(crate) supplies_energies: i32,
+    pub(crate) amend: Option<unsafe extern "C" fn(Data, Text, &Step, Text, &Reply) -> i32>,
+    pub(crate) degrees_for: Option<DegreesFor>,
+    pub(crate) terms: Option<unsafe extern "C" fn(Data, &Fitted, Text, &Reply) -> i32>,
+    pub(crate) analyse: Option<unsafe extern "C" fn(Data, &Solution, &Reply) -> i32>,
 }
 
 #[repr(C)]
@@ -147,4 +210,4 @@ macro_rules! thread_safe {
     )*};
 }
 
-thread_safe!(Function, Potential, Step, Plugin);
+thread_safe!(Function, Host, Potential, Step, Plugin);

@@ -1,0 +1,5 @@
+//! A vibrational provider: `spinodal predict AgCu --plugin libdebye.so --with debye --without dvc`.
+
+mod debye;
+
+spinodal_export::export_plugins!();
