@@ -17,6 +17,7 @@ fn inspect_gives_the_reading_and_the_known_crystal() {
         ("HfNbTaTiZr", "HfNbTaTiZr", "bcc", 229),
         ("(Ca,Mg)CO3", "(Ca,Mg)CO3", "calcite", 167),
         ("(Sr,Ba)CO3", "(Sr,Ba)CO3", "aragonite", 62),
+        ("Ni3(Al,Ti)", "Ni3(Al,Ti)", "l12", 221),
         ("(Bi,Sb)2Te3", "(Bi,Sb)2Te3", "tetradymite", 166),
         ("LiNi1/2Co1/2O2", "Li(Ni,Co)O2", "layered-oxide", 166),
         (r"$\mathrm{Cs}$PbI$_2$Br", "CsPb(I,Br)3", "perovskite", 221),
@@ -101,6 +102,7 @@ fn a_join_runs_as_a_binary_of_its_compounds() {
     );
     assert_eq!(result["focus"]["x"], json!({"NiAl": 0.25, "CuTi": 0.75}));
     assert_eq!(column(&result, "x")[2], json!({"NiAl": 0.5, "CuTi": 0.5}));
+    assert!(sandbox.read("run/spinodal.tdb").contains("CONSTITUENT SOLUTION :XA,XB: !"));
     sandbox.succeed(&["report", "run"]);
 }
 

@@ -27,8 +27,11 @@ pub fn announce_long_work(
     };
     let sample = typical.without_vacancies();
     let seconds = calculators.with(|calculator| {
+        // The first evaluation also makes the buffers.
+        let mut evaluation = Evaluation::default();
+        calculator.evaluate(&sample, &mut evaluation)?;
         let start = Instant::now();
-        calculator.evaluate(&sample, &mut Evaluation::default())?;
+        calculator.evaluate(&sample, &mut evaluation)?;
         Ok(start.elapsed().as_secs_f64())
     })?;
     let threads = rayon::current_num_threads().min(cells.len());

@@ -2,11 +2,7 @@ use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::neighbours::NeighbourList;
-use crate::{Composition, CompositionSpace, Species, Structure};
-
-/// Rounding errors of an exactly symmetric cell stay far below this, in Å.
-#[cfg(feature = "symmetry")]
-const EXACT: f64 = 1e-7;
+use crate::{Composition, CompositionSpace, CrystalError, Species, Structure};
 
 /// The primitive crystal on whose sites the species mix.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -52,28 +48,11 @@ impl Operation {
 }
 
 impl Parent {
-    /// `crystal` is exactly symmetric, and its kinds are the sublattices of `space`.
-    #[cfg(feature = "symmetry")]
-    pub(crate) fn from_primitive(
-        name: &str,
-        crystal: &crate::symmetry::Crystal,
-        space: CompositionSpace,
-        given_cell: Matrix3<i32>,
-    ) -> Result<Self, crate::CrystalError> {
-        let (space_group, operations) = crystal.space_group(EXACT)?;
-        let mut sites: Vec<ParentSite> = (crystal.fractional.iter().zip(&crystal.kinds))
-            .map(|(&fractional, &sublattice)| ParentSite { fractional, sublattice })
-            .collect();
-        sites.sort_by_key(|site| site.sublattice);
-        let (name, cell) = (name.to_owned(), crystal.cell);
-        Ok(Self { name, cell, sites, space, space_group, operations, given_cell })
-    }
-
     /// Refuses molecules, whose atoms have no places in a cell.
-    pub fn check_atomic(&self) -> Result<(), crate::CrystalError> {
+    pub fn check_atomic(&self) -> Result<(), CrystalError> {
         match self.space.elements().into_iter().find(|species| !species.is_element()) {
             None => Ok(()),
-            Some(molecule) => Err(crate::CrystalError::new(
+            Some(molecule) => Err(CrystalError::new(
                 format!("{molecule} is a molecule, and cells are built of single atoms only"),
                 "compute the cells yourself, and give their energies to `spinodal analyze`",
             )),

@@ -2,8 +2,6 @@ use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::Species;
-#[cfg(feature = "symmetry")]
-use crate::symmetry::{reduction, wrapped};
 
 /// An ordered, periodic crystal.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -51,19 +49,6 @@ impl Structure {
         let atoms = self.species.iter().zip(&self.fractional);
         let (species, fractional) = atoms.filter(|(species, _)| !species.is_vacancy()).unzip();
         Self { cell: self.cell, species, fractional }
-    }
-
-    /// The same crystal in the same frame, in its shortest (Minkowski-reduced), right-handed cell.
-    /// Atoms keep their order and are moved into the cell.
-    #[cfg(feature = "symmetry")]
-    pub fn reduced(&self) -> Self {
-        let change = reduction(&self.cell).cast::<f64>();
-        let inverse = change.try_inverse().unwrap_or_else(Matrix3::identity).map(f64::round);
-        Self {
-            cell: self.cell * change,
-            species: self.species.clone(),
-            fractional: self.fractional.iter().map(|place| wrapped(&(inverse * place))).collect(),
-        }
     }
 
     /// The same shape at another volume, in Å³.

@@ -5,11 +5,14 @@ use moyo::base::{AngleTolerance, Cell, Lattice};
 use moyo::data::{HallSymbol, Setting, hall_symbol_entry};
 use nalgebra::{Matrix3, Vector3};
 
-use crate::{CrystalError, Operation, Structure};
+use crate::{CompositionSpace, CrystalError, Operation, Parent, ParentSite, Structure};
 
 /// How far an atom may lie from its symmetric position unless the user says otherwise, in Å. It covers
 /// 0.333 for 1/3, and the noise of a relaxed cell.
 pub const DEFAULT_TOLERANCE: f64 = 0.01;
+
+/// Rounding errors of an exactly symmetric cell stay far below this, in Å.
+const EXACT: f64 = 1e-7;
 
 /// The operations that map `structure` and its cell onto themselves within `tolerance` (Å), in
 /// its own fractional coordinates. A cell that is not primitive has pure translations among them.
@@ -17,6 +20,38 @@ pub fn operations(structure: &Structure, tolerance: f64) -> Result<Vec<Operation
     let kinds = structure.species.iter().map(|species| species.atomic_number().into()).collect();
     let crystal = Crystal { cell: structure.cell, fractional: structure.fractional.clone(), kinds };
     Ok(crystal.space_group(tolerance)?.1)
+}
+
+impl Parent {
+    /// `crystal` is exactly symmetric, and its kinds are the sublattices of `space`.
+    pub(crate) fn from_primitive(
+        name: &str,
+        crystal: &Crystal,
+        space: CompositionSpace,
+        given_cell: Matrix3<i32>,
+    ) -> Result<Self, CrystalError> {
+        let (space_group, operations) = crystal.space_group(EXACT)?;
+        let mut sites: Vec<ParentSite> = (crystal.fractional.iter().zip(&crystal.kinds))
+            .map(|(&fractional, &sublattice)| ParentSite { fractional, sublattice })
+            .collect();
+        sites.sort_by_key(|site| site.sublattice);
+        let (name, cell) = (name.to_owned(), crystal.cell);
+        Ok(Self { name, cell, sites, space, space_group, operations, given_cell })
+    }
+}
+
+impl Structure {
+    /// The same crystal in the same frame, in its shortest (Minkowski-reduced), right-handed cell.
+    /// Atoms keep their order and are moved into the cell.
+    pub fn reduced(&self) -> Self {
+        let change = reduction(&self.cell).cast::<f64>();
+        let inverse = change.try_inverse().unwrap_or_else(Matrix3::identity).map(f64::round);
+        Self {
+            cell: self.cell * change,
+            species: self.species.clone(),
+            fractional: self.fractional.iter().map(|place| wrapped(&(inverse * place))).collect(),
+        }
+    }
 }
 
 /// The letter of a space group's centring, and its operations less the centring translations.

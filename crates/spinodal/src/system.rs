@@ -162,7 +162,13 @@ pub(crate) fn warn_of_chemistry(reading: &Reading, text: &str, context: &Context
         );
         context.warn("metal_and_nonmetal", message);
     }
-    let charged = |end: &Composition| !can_be_neutral(&space.site_shares(end));
+    let charged = |end: &Composition| {
+        let shares = space.site_shares(end);
+        // Nobody expects an empty sublattice to be neutral.
+        let is_empty =
+            !space.is_join() && shares.iter().any(|(one, share)| one.is_vacancy() && *share > 0.0);
+        !is_empty && !can_be_neutral(&shares)
+    };
     let ends: Vec<String> = space
         .end_members()
         .iter()

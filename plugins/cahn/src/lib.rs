@@ -165,6 +165,10 @@ impl<'a> Wavelengths<'a> {
             .collect();
         let (parent, densities) = match (&fitted.tiles.system.parent, densities) {
             (Some(parent), Some(densities)) => (parent, densities),
+            _ if fitted.space().is_join() => {
+                context.warn("no_wavelength", "there is no wavelength along a join");
+                return None;
+            }
             (parent, densities) => {
                 let volumes = densities
                     .is_none()

@@ -15,9 +15,9 @@ use spinodal_crystal::{Join, Parent};
 
 pub use listing::Listing;
 pub use num_bigint::BigUint;
-pub use plan::{Planned, check_mixing};
+pub use plan::{Planned, check_mixing, tile_formula};
 pub use settings::{CompositionEntry, Multiples, Pocc, Size};
-pub use stream::{NamedTile, Visitor, tile_formula};
+pub use stream::{NamedTile, Visitor};
 pub use summary::Summary;
 
 spinodal_core::register!(

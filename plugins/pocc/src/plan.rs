@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 use spinodal_core::{Context, Error, Result};
 use spinodal_crystal::supercell::{Congruence, TileSize, Tiling};
-use spinodal_crystal::{Composition, Formula, Parent, Prototype};
+use spinodal_crystal::{Composition, Formula, Parent, Prototype, Species};
 
 use crate::{Pocc, Size, compositions};
 
@@ -19,6 +19,11 @@ pub struct Planned<'a> {
     pub tiles: BigUint,
     /// Kept out of the fits, to be compared with them.
     pub is_check: bool,
+}
+
+/// What a tile holds, sublattice by sublattice, such as `Ti3Zr7C9Va1`.
+pub fn tile_formula(contents: impl Iterator<Item = (Species, usize)>) -> String {
+    contents.map(|(species, count)| format!("{species}{count}")).collect()
 }
 
 /// Refuses a parent on which nothing mixes, or that holds molecules.
@@ -127,7 +132,7 @@ impl Pocc {
             return Ok(());
         }
         let (formula, sites, limit) =
-            (crate::tile_formula(tiling.contents()), tiling.sites(), self.max_atoms);
+            (tile_formula(tiling.contents()), tiling.sites(), self.max_atoms);
         let error = Error::input(
             format!("a tile of {formula} has {sites} atoms, and the limit is {limit}"),
             "choose simpler fractions, a smaller cell or `pocc.congruence=sublattice`, or raise `pocc.max_atoms`",
@@ -165,8 +170,7 @@ impl<'a, 's> Planner<'a, 's> {
         let congruence = self.settings.effective_congruence();
         let tiling = Tiling::new(self.parent, x, size, congruence, self.settings.weights)?;
         if !tiling.composition().same_as(x) {
-            let (name, formula) =
-                (self.parent.space.describe(x), crate::tile_formula(tiling.contents()));
+            let (name, formula) = (self.parent.space.describe(x), tile_formula(tiling.contents()));
             self.context.notice(format!("{name} is taken as rounded: its tiles are {formula}"));
         }
         Ok(tiling)

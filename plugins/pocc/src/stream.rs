@@ -6,9 +6,10 @@ use std::ops::ControlFlow;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use spinodal_core::{Error, Result};
+use spinodal_crystal::Parent;
 use spinodal_crystal::supercell::{Listed, Supercell, Tiling, derivative_structures};
-use spinodal_crystal::{Parent, Species};
 
+use crate::plan::tile_formula;
 use crate::summary::{Census, Summary};
 use crate::{Planned, Pocc};
 
@@ -24,11 +25,6 @@ pub struct NamedTile<'a> {
 
 /// Takes each tile of a stream; an error ends it.
 pub type Visitor<'a> = &'a mut dyn FnMut(&NamedTile<'_>) -> Result<()>;
-
-/// What a tile holds, sublattice by sublattice, such as `Ti3Zr7C9Va1`.
-pub fn tile_formula(contents: impl Iterator<Item = (Species, usize)>) -> String {
-    contents.map(|(species, count)| format!("{species}{count}")).collect()
-}
 
 impl Pocc {
     /// Visits every tile of a composition, or a sample if they are more than `max_tiles`.

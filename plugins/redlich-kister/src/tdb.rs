@@ -52,8 +52,11 @@ impl Analysis for Tdb {
     }
 }
 
-fn name(species: Species) -> String {
-    species.symbol().to_uppercase()
+/// The compounds of a join stand in as the elements XA and XB.
+fn name(space: &CompositionSpace, species: Species) -> String {
+    let end =
+        space.mixing_species().iter().position(|one| *one == species).filter(|_| space.is_join());
+    end.map_or_else(|| species.symbol().to_uppercase(), |end| ["XA", "XB"][end].to_owned())
 }
 
 fn database(space: &CompositionSpace, projection: &Projection, [low, high]: [f64; 2]) -> String {
@@ -70,15 +73,27 @@ fn database(space: &CompositionSpace, projection: &Projection, [low, high]: [f64
         "ELEMENT /- ELECTRON_GAS 0 0 0 !".to_owned(),
         "ELEMENT VA VACUUM 0 0 0 !".to_owned(),
     ];
-    lines.extend(
-        space
-            .elements()
-            .into_iter()
-            .map(|element| format!("ELEMENT {} {PHASE} {} 0 0 !", name(element), element.mass())),
-    );
+    if space.is_join() {
+        lines.insert(
+            1,
+            format!("$ XA and XB are the mixing sites of {}.", space.labels().join(" and ")),
+        );
+    }
+    let mut declared = vec![Species::VACANCY];
+    for &element in space.sublattices.iter().flat_map(|sublattice| &sublattice.species) {
+        if !declared.contains(&element) {
+            declared.push(element);
+            lines.push(format!(
+                "ELEMENT {} {PHASE} {} 0 0 !",
+                name(space, element),
+                element.mass()
+            ));
+        }
+    }
     let ratios: Vec<String> = formula.groups.iter().map(|group| group.sites.to_string()).collect();
     let constituents = space.sublattices.iter().map(|sublattice| {
-        let mut names: Vec<String> = sublattice.species.iter().copied().map(name).collect();
+        let mut names: Vec<String> =
+            sublattice.species.iter().map(|&one| name(space, one)).collect();
         names.sort();
         names.join(",")
     });
@@ -111,8 +126,10 @@ fn constituent_array(space: &CompositionSpace, parameter: &Parameter) -> String 
     let (species, mut mixing) = (space.mixing_species(), parameter.constituents.iter());
     let sublattices = space.sublattices.iter().map(|sublattice| {
         match sublattice.mixes().then(|| mixing.next()).flatten() {
-            Some(places) => places.iter().map(|&j| name(species[j])).collect::<Vec<_>>().join(","),
-            None => name(sublattice.species[0]),
+            Some(places) => {
+                places.iter().map(|&j| name(space, species[j])).collect::<Vec<_>>().join(",")
+            }
+            None => name(space, sublattice.species[0]),
         }
     });
     sublattices.collect::<Vec<_>>().join(":")

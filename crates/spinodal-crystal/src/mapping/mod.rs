@@ -6,6 +6,7 @@
 
 mod arrangement;
 mod lattice;
+mod mapper;
 mod sites;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod tests;
 use nalgebra::Matrix3;
 
 pub use arrangement::Arrangement;
+pub use mapper::Mapper;
 
 use crate::supercell::{MOST_SITES, Supercell};
 use crate::symmetry::reduction;
@@ -42,15 +44,6 @@ pub struct Mapping<'a> {
     pub shift: f64,
     /// The mean square of the principal strains plus that of the shifts; 0 for an ideal cell.
     pub misfit: f64,
-}
-
-/// Maps any number of cells onto one parent.
-#[derive(Debug, Clone)]
-pub struct Mapper<'a> {
-    parent: &'a Parent,
-    /// `parent.cell * reduction` is its shortest cell.
-    reduction: Matrix3<i32>,
-    rotations: Vec<Matrix3<f64>>,
 }
 
 /// The parent's rotations in Cartesian axes.

@@ -11,6 +11,8 @@ use crate::{Candidate, CrystalError, Formula, Prototype, Species, lattices_fitti
 const ALSO_LIKELY: f64 = 0.3;
 /// Metals alone are an alloy, unless the lattice says otherwise.
 const INTERMETALLIC: f64 = 0.1;
+/// A reading whose end members are all known costs less than this.
+const KNOWN_COMPOUNDS: f64 = 0.15;
 /// Antimony and bismuth make compounds with metals, but also dissolve in them.
 const ALLOY_OF_A_PNICTOGEN: f64 = 0.45;
 const ALLOY_OF_A_NONMETAL: f64 = 3.0;
@@ -92,6 +94,12 @@ fn read(plain: &Plain, lattice: Lattice) -> Result<Reading, CrystalError> {
         let formula = compounds::between(atoms, &weights, plain.basis == Some(Basis::Mass))?;
         let reason = if formula.space().is_join() { JOIN } else { "a solution of these compounds" };
         return Ok(Reading::because(formula, reason));
+    }
+    let is_salt = |part: &Part| !grouping::can_share_sites(&species(part));
+    if parts.len() > 1 && parts.iter().any(is_salt) {
+        let remedy =
+            "put the species of each sublattice in brackets, as in (Ga,Ge)(As,Ge) or Ti(C,Va)";
+        return Err(CrystalError::new("a compound is mixed with an element", remedy));
     }
     let items: Vec<Item> = parts.iter().flat_map(|part| part.items.iter().cloned()).collect();
     if has_weights {
@@ -223,7 +231,15 @@ fn without_brackets(
         false => Vec::new(),
     };
     if as_alloy == 0.0 {
-        found.iter_mut().for_each(|(cost, _)| *cost += INTERMETALLIC);
+        let has_tetrel = species.iter().any(|one| can_be_anion(*one));
+        let has_count = amounts.iter().any(|(_, amount)| matches!(amount, Some(2.0 | 3.0)));
+        for (cost, formula) in &mut found {
+            // Mg2SiSn and TiZrNiSn name known compounds; CuNiSi is an alloy.
+            let is_telling = has_tetrel
+                && formula.space().dimension() > 0
+                && (has_count || formula.groups.len() > 2);
+            *cost += if is_telling { -KNOWN_COMPOUNDS } else { INTERMETALLIC };
+        }
     }
     match alloy(amounts) {
         Ok(alloy) => found.push((as_alloy, alloy)),
@@ -294,7 +310,9 @@ fn with_brackets(
             let is_addition = !is_literal
                 && formula.groups.iter().any(|group| group.species.contains(&Species::VACANCY))
                 && terms.iter().all(|term| !term.0.is_vacancy());
-            !is_addition && is_ordered(&formula.on_sites(), lattice)
+            let sites = formula.on_sites();
+            let is_line_in_an_alloy = formula.space().is_join() && sites.groups.len() == 1;
+            !is_addition && !is_line_in_an_alloy && is_ordered(&sites, lattice)
         });
     if is_alloy {
         let amounts: Vec<Amount> = terms

@@ -1,7 +1,9 @@
 //! Finds the sublattices of a formula without brackets. Every way to cut it into groups is scored
 //! by how much the end members resemble known compounds, and how alike the species of a group are.
 
-use crate::chemistry::{can_be_anion, can_be_neutral, difference, is_nonmetal, usual_charges};
+use crate::chemistry::{
+    can_be_anion, can_be_neutral, difference, is_nonmetal, makes_salts, usual_charges,
+};
 use crate::formula::{Amount, shared};
 use crate::{Candidate, Formula, Group, Species};
 
@@ -18,6 +20,10 @@ const NOTHING_MIXES: f64 = 0.4;
 const UNWRITTEN_SITES: f64 = 0.25;
 const UNWRITTEN_VACANCIES: f64 = 0.2;
 const BROKEN_SITES: f64 = 0.5;
+/// Nobody writes (Cr,Mo)B as `CrMoB2`.
+const COMMON_FACTOR: f64 = 0.1;
+/// Beside a halogen or chalcogen, Ge, Sn and Sb are cations.
+const METAL_AMONG_ANIONS: f64 = 0.3;
 
 /// No metal shares a site with a nonmetal.
 pub(super) fn can_share_sites(species: &[Species]) -> bool {
@@ -155,10 +161,16 @@ fn cost(formula: &Formula) -> f64 {
     let x = formula.composition().unwrap_or_else(|| space.equimolar());
     let is_broken =
         distance == NO_PROTOTYPE && formula.groups.iter().any(|group| group.sites.fract() != 0.0);
+    let is_uneven = |group: &Group| {
+        group.species.iter().any(|one| makes_salts(*one))
+            && group.species.iter().any(|one| !is_nonmetal(*one) && !one.is_vacancy())
+    };
     let charges = [
         (!is_known && space.dimension() == 0, NOTHING_MIXES),
         (!is_known && !can_be_neutral(&space.site_shares(&x)), NOT_NEUTRAL),
         (is_broken, BROKEN_SITES),
+        (formula.groups.iter().all(|group| group.sites == 2.0), COMMON_FACTOR),
+        (formula.groups.iter().any(is_uneven), METAL_AMONG_ANIONS),
     ];
     distance
         + PER_DIFFERENCE_ON_A_SITE * formula.groups.iter().map(spread).sum::<f64>()

@@ -63,6 +63,10 @@ fn names_without_brackets_get_their_sublattices() {
         PbZrTiO3 | Pb(Zr,Ti)O3 | perovskite
         CuInGaSe2 | Cu(In,Ga)Se2 | chalcopyrite
         CaMgCO3 | (Ca,Mg)CO3 | calcite
+        CrMoB2 | (Cr,Mo)B2 | alb2
+        GeSbTe | (Ge,Sb)Te | -
+        Mg2SiSn | Mg2(Si,Sn) | antifluorite
+        TiZrNiSn | (Ti,Zr)NiSn | half-heusler
         TiZrCoSb | (Ti,Zr)CoSb | half-heusler",
     );
 }
@@ -171,6 +175,8 @@ fn alloys_are_read_by_atoms_or_by_mass() {
         SiGe | (Si,Ge) | diamond
         BiSb | (Bi,Sb) | arsenic
         SeTe | (Se,Te) | selenium
+        CuNiSi | (Cu,Ni,Si) | -
+        CoCrNiSi | (Co,Cr,Ni,Si) | -
         AlMgSi | (Al,Mg,Si) | -",
     );
 }
@@ -215,6 +221,7 @@ fn what_cannot_be_read_says_why() {
         ("Cu-Zn-30Ni", "Cu and Zn have no percentage"),
         ("ZrO2-Y2O3", "do not have the same sites"),
         ("TiC-TiC", "do not have the same sites"),
+        ("Ge-GaAs", "mixed with an element"),
         ("UO2+x", "more atoms than sites"),
         ("Au0.3Pt0.6", "sum to 0.9"),
         ("((((((Cu))))))", "limit"),

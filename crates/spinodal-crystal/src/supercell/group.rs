@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Hnf, Supercell};
+use super::Hnf;
 
 /// Every element is one of `rotations` followed by one of `translations`. Several elements may
 /// permute the sites alike.
@@ -18,16 +18,9 @@ pub(super) struct SiteGroup {
 }
 
 impl SiteGroup {
-    pub fn of(supercell: &Supercell<'_>) -> Self {
-        let hnf = supercell.hnf;
-        let rotations = (supercell.parent.operations.iter())
-            .filter(|operation| {
-                let turned = operation.rotation * hnf.matrix();
-                turned.column_iter().all(|vector| hnf.index_of(&vector.into()) == 0)
-            })
-            .map(|operation| (operation.rotation, supercell.images(operation, hnf)))
-            .collect();
-        Self { hnf, rotations, translations: translations(hnf, supercell.mixing.len()) }
+    /// `sites` is the number of mixing sites in a primitive cell.
+    pub fn new(hnf: Hnf, rotations: Vec<(Matrix3<i32>, Vec<u16>)>, sites: usize) -> Self {
+        Self { hnf, rotations, translations: translations(hnf, sites) }
     }
 
     pub fn order(&self) -> usize {

@@ -57,7 +57,7 @@ pub(super) fn list<B>(
     visit: &mut impl FnMut(Listed<'_>) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     let sites = pools.of_site.len();
-    let table = permutation_table(&SiteGroup::of(supercell), sites);
+    let table = permutation_table(&supercell.group(), sites);
     let symmetries = table.len().checked_div(sites).unwrap_or(0);
     let translations_end = ((supercell.cells() - 1) * sites) as u32;
     let mut search = Search::new(table, pools);

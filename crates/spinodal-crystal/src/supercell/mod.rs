@@ -196,8 +196,20 @@ impl<'a> Supercell<'a> {
             (counts[self.sublattice_of_label(index)][usize::from(label)], label)
         };
         let ranks: Vec<(usize, u8)> = labels.iter().enumerate().map(rank).collect();
-        let (smallest, equivalent) = SiteGroup::of(self).smallest_image(&ranks);
+        let (smallest, equivalent) = self.group().smallest_image(&ranks);
         (smallest.into_iter().map(|(_, label)| label).collect(), equivalent)
+    }
+
+    fn group(&self) -> SiteGroup {
+        let hnf = self.hnf;
+        let rotations = (self.parent.operations.iter())
+            .filter(|operation| {
+                let turned = operation.rotation * hnf.matrix();
+                turned.column_iter().all(|vector| hnf.index_of(&vector.into()) == 0)
+            })
+            .map(|operation| (operation.rotation, self.images(operation, hnf)))
+            .collect();
+        SiteGroup::new(hnf, rotations, self.mixing.len())
     }
 
     /// The mixing site of the superlattice `target` to which `operation` takes each mixing site.

@@ -8,7 +8,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::counting::{Counter, arrangements};
-use super::group::SiteGroup;
 use super::{Listed, Pools, Supercell, Superlattice, fractions, listing, superlattices};
 use crate::{Composition, CrystalError, Parent, Species};
 
@@ -165,7 +164,7 @@ impl<'a> Tiling<'a> {
     pub fn count(&self) -> BigUint {
         let mut counter = Counter::new(&self.pools);
         (0..self.superlattices.len())
-            .map(|index| counter.tiles(&SiteGroup::of(&self.supercell(index))))
+            .map(|index| counter.tiles(&self.supercell(index).group()))
             .sum()
     }
 

@@ -96,6 +96,10 @@ impl Evidence {
     }
 }
 
+pub(super) fn is_compound(formula: &Formula) -> bool {
+    formula.on_sites().groups.len() > 1
+}
+
 fn members(formula: &Formula) -> Vec<Member> {
     let (space, join) = (formula.space(), Join::of(&formula.space()));
     let x = formula.composition().unwrap_or_else(|| space.equimolar());
@@ -128,7 +132,7 @@ fn by_electrons(formula: &Formula) -> Option<(f64, &'static str)> {
     };
     let of_3d = shares.iter().filter(|(one, _)| (21..=30).contains(&one.atomic_number()));
     let is_concentrated = shares.len() > 2 && shares.iter().all(|(_, share)| *share < 0.5 + 1e-9);
-    if formula.groups.len() > 1 || !is_concentrated || of_3d.map(|one| one.1).sum::<f64>() < 0.6 {
+    if is_compound(formula) || !is_concentrated || of_3d.map(|one| one.1).sum::<f64>() < 0.6 {
         return None;
     }
     let mean: f64 = shares

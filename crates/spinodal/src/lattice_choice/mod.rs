@@ -8,7 +8,7 @@ use spinodal_core::{Context, EnergyProvider, Error, Result, list_some};
 use spinodal_crystal::{Form, Formula, Parent, Prototype, Species};
 
 use contest::Standing;
-use evidence::{Entry, Evidence, Member};
+use evidence::{Entry, Evidence, Member, is_compound};
 
 /// Energies closer than this, in eV per atom, do not tell two lattices apart.
 const TIE: f64 = 1e-3;
@@ -90,8 +90,7 @@ pub(crate) fn choose(
 /// The lattice that experience gives, whatever a potential says, and the grounds.
 fn settled<'a>(formula: &Formula, evidence: &'a Evidence) -> Option<(&'a Entry, String)> {
     if let Some(common) = evidence.entries.iter().find(|one| one.is_usual_for_all()) {
-        let who =
-            if formula.groups.len() == 1 { "all of these elements" } else { "all end members" };
+        let who = if !is_compound(formula) { "all of these elements" } else { "all end members" };
         return Some((common, format!(", in which {who} crystallise")));
     }
     let (electrons, lattice) = evidence.by_electrons?;
@@ -101,7 +100,7 @@ fn settled<'a>(formula: &Formula, evidence: &'a Evidence) -> Option<(&'a Entry, 
 }
 
 fn contestants(formula: &Formula, evidence: &Evidence, is_settled: bool) -> Result<Vec<Parent>> {
-    let only_a_margin = is_settled && formula.groups.len() > 1;
+    let only_a_margin = is_settled && is_compound(formula);
     let entries = evidence.entries.iter().take(if only_a_margin { 2 } else { usize::MAX });
     let parents: Vec<Parent> =
         entries.map(|one| Parent::from_lattice(one.name(), formula)).collect::<Result<_, _>>()?;
@@ -116,14 +115,15 @@ fn lowest<'a>(
     evidence: &'a Evidence,
     standings: &[Standing],
 ) -> Option<&'a Entry> {
-    let are_known =
-        formula.groups.len() > 1 && evidence.usual_structures().iter().all(Option::is_some);
+    let is_known =
+        |member: usize| evidence.entries.iter().any(|one| one.forms[member] != Form::Unknown);
+    let are_known = is_compound(formula) && (0..evidence.members.len()).all(is_known);
     let with_mean = |entry: &'a Entry| {
         Some((entry, standings.iter().find(|one| one.lattice == entry.name())?.mean))
     };
     let eligible =
         evidence.entries.iter().filter(|one| !are_known || one.support > 0.0).filter_map(with_mean);
-    let lead = if formula.groups.len() > 1 { TIE } else { 0.0 };
+    let lead = if is_compound(formula) { TIE } else { 0.0 };
     eligible
         .reduce(|best, next| if next.1 < best.1 - lead { next } else { best })
         .map(|(entry, _)| entry)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use spinodal_core::Error;
 use spinodal_core::pipeline::SystemSpec;
-use spinodal_crystal::Formula;
+use spinodal_crystal::{Formula, Reading};
 
 use crate::system::spec_of;
 
@@ -36,6 +36,7 @@ impl Entry {
     }
 
     pub fn formula(&self) -> Option<Formula> {
-        self.system.formula.as_ref()?.parse().ok()
+        let reading = Reading::of(self.system.formula.as_ref()?, self.system.lattice.as_deref());
+        reading.ok().map(|reading| reading.formula)
     }
 }
