@@ -324,6 +324,16 @@ fn with_brackets(
         }
     }
     let mut formula = formula?;
+    // TiNx is a nitride with vacancies, but no CuN is known, so CuNx is likelier a slip.
+    let mut varying = terms.iter().filter(|(_, amount)| !amount.is_constant());
+    if let (Some((_, amount)), None, Some(text)) = (varying.next(), varying.next(), text)
+        && amount.constant == 0.0
+        && Candidate::least_distance(&formula, KNOWN_COMPOUNDS) >= KNOWN_COMPOUNDS
+        && let Err(error) = text.parse::<Formula>()
+    {
+        let remedy = format!("{}; for vacancies write {formula}", error.remedy);
+        return Err(CrystalError::new(error.message, remedy));
+    }
     if let ([only], false) = (&mut formula.groups[..], is_literal) {
         only.sites = 1.0;
     }

@@ -114,6 +114,7 @@ fn variables_mark_the_species_that_mix() {
         CsPbI3-xBrx | CsPb(I,Br)3 | perovskite
         Al2-xCrxO3 | (Al,Cr)2O3 | corundum
         Y2-xDyxO3 | (Y,Dy)2O3 | bixbyite
+        TiNx | Ti(N,Va) | rocksalt
         TiC1-x | Ti(C,Va) | rocksalt
         TiCxNy | Ti(C,N) | rocksalt
         LixFePO4 | (Li,Va)FePO4 | olivine
@@ -215,7 +216,7 @@ fn the_lattice_decides_between_readings_and_the_other_is_named() {
 fn what_cannot_be_read_says_why() {
     for (text, cause) in [
         ("", "no element"),
-        ("CuNq", "unknown element `Nq`"),
+        ("CuNx", "unknown element `Nx`"),
         ("Cu-130wt%Ni", "sum to 130"),
         ("Cu-10wt%Ni-5at%Sn", "both wt% and at%"),
         ("Cu-Zn-30Ni", "Cu and Zn have no percentage"),
