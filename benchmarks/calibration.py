@@ -29,6 +29,7 @@ def run(program: str, steps: list[Any]) -> Any:
             "run",
             str(file),
             "--json",
+            "--threads=1",
             "--out",
             str(Path(folder, "out")),
         ]

@@ -2,6 +2,7 @@
 
 mod ase;
 mod cluster;
+mod confirm;
 mod dft;
 mod executors;
 mod pw;

@@ -15,7 +15,7 @@ fn sixty_dft_results_bring_nequix_to_the_dft_top() {
         "run.yaml",
         format!("version: 1\nsystem: {{formula: AlZn, lattice: fcc}}\nsteps: {steps}\n"),
     );
-    let (mut errors, mut held) = (Vec::new(), 0);
+    let (mut errors, mut held, mut widths) = (Vec::new(), 0, Vec::new());
     for seed in 0..20 {
         let mut command = sandbox.command(&[
             "run",
@@ -29,12 +29,41 @@ fn sixty_dft_results_bring_nequix_to_the_dft_top() {
         .unwrap();
         errors.push((uncorrected_top(&result) / 558.0 - 1.0).abs());
         let interval = &result["uncertainty"]["t_uncorrected"];
+        widths.push(number(&interval[1]) - interval[0].as_f64().unwrap_or(0.0));
         held += usize::from(
             (interval[0].as_f64().unwrap_or(0.0)..number(&interval[1])).contains(&558.0),
         );
     }
     errors.sort_by(f64::total_cmp);
     assert!(errors[10] < 0.08 && held >= 17, "{errors:?}, {held}");
+    widths.sort_by(f64::total_cmp);
+    assert!(widths[10] < 0.4 * 558.0, "{widths:?}");
+}
+
+/// Volume-relaxed tiles are corrected by fully relaxed ones, which stay on the lattice for Au-Pt.
+#[test]
+fn the_interval_narrows_with_the_budget_and_holds_the_reference_s_own_top() {
+    let sandbox = Sandbox::new();
+    let system = ["predict", "AuPt", "--lattice=fcc", "--energy=eam", "--without=dvc"];
+    let system = [&system[..], &["--set=vandermonde.degree=1", "--set=pocc.divisions=5"]].concat();
+    let exact = uncorrected_top(&sandbox.json(&[&system[..], &["--out=exact"]].concat()));
+    let interval = |budget: usize, seed: usize| {
+        let reference = "reference: {table: {path: exact/tiles.csv}}";
+        let step = format!("--with=calibrate: {{{reference}, budget: {budget}, seed: {seed}}}");
+        let more = ["--set=eam.relax=volume", "--set=uncertainty.draws=79", &step];
+        let result = sandbox.json(&[&system[..], &more].concat());
+        [0, 1].map(|end| number(&result["uncertainty"]["t_uncorrected"][end]))
+    };
+    let (mut held, mut widths) = (0, Vec::new());
+    for budget in [8, 14, 22] {
+        let intervals = Vec::from_iter((0..6).map(|seed| interval(budget, seed)));
+        held += intervals.iter().filter(|[low, high]| (*low..=*high).contains(&exact)).count();
+        widths.push(intervals.iter().map(|[low, high]| high - low).sum::<f64>());
+    }
+    // At 95%, fewer than 15 of 18 has a chance of 1%.
+    assert!(held >= 15 && widths[0] > widths[1] && widths[1] > widths[2], "{held}, {widths:?}");
+    let [low, high] = interval(100, 0);
+    assert!(high - low < 0.1 && (low - exact).abs() < 0.1, "{low} to {high}");
 }
 
 #[test]

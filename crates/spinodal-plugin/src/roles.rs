@@ -81,6 +81,11 @@ pub trait EnergyProvider: Plugin {
 /// Adds to the energies of finished tiles, or corrects them.
 pub trait EnergyTerm: Plugin {
     fn amend(&self, tiles: &mut TileSet, method: &Method<'_>, context: &Context) -> Result<()>;
+
+    /// Called with the final free energy before the analyses, to publish what the term has changed.
+    fn conclude(&self, _solution: &Solution<'_>, _context: &Context) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// Turns the energies at each composition into the series of the free energy.

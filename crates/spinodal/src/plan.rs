@@ -1,5 +1,8 @@
+use std::path::Path;
+
+use serde_json::json;
 use spinodal_core::pipeline::PipelineSpec;
-use spinodal_core::{Context, Result, Role};
+use spinodal_core::{Context, Error, Result, Role};
 use spinodal_crystal::CompositionSpace;
 
 use crate::presets::{DEFAULT_PRESET, PresetFile, Start, Unfolding};
@@ -24,6 +27,20 @@ impl Plan {
     /// With the preset that `recipe` names.
     pub fn of(recipe: &Recipe) -> Result<Self> {
         Ok(Self::new(recipe.clone(), PresetFile::bundled(recipe.preset.name())?))
+    }
+
+    /// Appends the step `confirm`. Its runs are those of `dft`, so `--set dft.…` goes to it too.
+    pub fn confirm_with(&mut self, template: &Path) -> Result<()> {
+        // The paths of a pipeline file start from its folder, but this one from the user's.
+        let path =
+            std::path::absolute(template).map_err(|cause| Error::reading(template, &cause))?;
+        self.add.push(format!("confirm: {}", json!({"template": path.to_string_lossy()})));
+        for assignment in &mut self.recipe.set {
+            if let Some(rest) = assignment.strip_prefix("dft.") {
+                *assignment = format!("confirm.{rest}");
+            }
+        }
+        Ok(())
     }
 
     /// Changes a whole pipeline. `space` is the composition space, where it is known before the run.

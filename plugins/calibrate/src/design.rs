@@ -6,20 +6,20 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::posterior::Posterior;
 
-/// Each tile's gain is multiplied by a random factor of up to e to this power, either way. That
-/// breaks ties for good, so that rounding cannot change the picks of a resumed run, and keeps the
-/// picks from resting on the model alone.
-const LUCK: f64 = 0.3;
 /// Of more open tiles, a random choice of this many competes.
 const MOST_CANDIDATES: usize = 4000;
 
 /// Up to `count` of the `open` tiles. `targets` has a row of weights on the groups' means for each
 /// quantity whose variance counts.
+///
+/// Each tile's gain is multiplied by a random factor of up to e to the power `luck`, either way.
+/// That breaks ties for good, so that rounding cannot change the picks of a resumed run.
 pub fn pick(
     posterior: &Posterior<'_>,
     targets: &DMatrix<f64>,
     open: &[usize],
     count: usize,
+    luck: f64,
     random: &mut ChaCha8Rng,
 ) -> Vec<usize> {
     let mut open = open.to_vec();
@@ -33,7 +33,7 @@ pub fn pick(
     }
     let known = posterior.observed_tiles().count();
     let tiles: Vec<usize> = posterior.observed_tiles().chain(open).collect();
-    let mut luck: Vec<f64> = tiles.iter().map(|_| random.random_range(-LUCK..LUCK).exp()).collect();
+    let mut luck: Vec<f64> = tiles.iter().map(|_| random.random_range(-luck..luck).exp()).collect();
     let mut doubt = Doubt::new(posterior, targets, &tiles);
     (0..known).for_each(|place| doubt.settle(place));
     let mut picks = Vec::new();

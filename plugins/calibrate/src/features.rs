@@ -6,6 +6,7 @@ use spinodal_core::{System, Tile, TileGroup, TileSet};
 use spinodal_crystal::mapping::Mapper;
 use spinodal_crystal::neighbours::NeighbourList;
 use spinodal_crystal::{CompositionSpace, Species, Structure};
+use spinodal_linalg::LeastSquares;
 
 /// Pairs of species are counted in this many shells of neighbours.
 const SHELLS: usize = 4;
@@ -13,6 +14,8 @@ const SHELLS: usize = 4;
 const SHELL_WIDTH: f64 = 0.03;
 /// Fast energy; volume; strain and displacement; pairs; the spread of first neighbours.
 pub const FAMILIES: usize = 5;
+/// The sites of most tiles of the paper's method, for which the priors are given.
+const USUAL_SITES: f64 = 10.0;
 
 /// The tiles of all groups in one row.
 pub struct Survey {
@@ -24,6 +27,11 @@ pub struct Survey {
     /// A column for each tile. The features have no mean within a group, and the variances of a
     /// family sum to one, so that each family starts with the same say.
     pub families: [DMatrix<f64>; FAMILIES],
+    /// How much the tiles of one composition differ, against those of the paper's method.
+    pub grain: f64,
+    /// Each group's fast energy less a straight line, in eV per site, if the difference is expected
+    /// to follow it; else zero.
+    pub mixing: DVector<f64>,
 }
 
 impl Survey {
@@ -46,12 +54,31 @@ impl Survey {
                 .map(|(index, _, tile)| tile.degeneracy / totals[*index])
                 .collect(),
             families: Default::default(),
+            grain: 1.0,
+            mixing: DVector::zeros(set.groups.len()),
         };
         survey.families = std::array::from_fn(|family| {
             survey.standardised(
                 &described.iter().map(|tile| tile[family].as_slice()).collect::<Vec<_>>(),
             )
         });
+        survey
+    }
+
+    /// With what a handful of results cannot teach: a potential is mostly wrong by a factor on its
+    /// mixing energy, and errors within a cell average out as the root of its size.
+    pub fn for_few_runs(set: &TileSet) -> Self {
+        let mut survey = Self::of(set);
+        let (x, groups) = (&survey.compositions, &set.groups);
+        let energies = DVector::from_fn(groups.len(), |group, _| groups[group].mean_energy());
+        if let Some(fit) = LeastSquares::new(x.ncols(), x.nrows(), &|group, j| x[(j, group)]) {
+            survey.mixing =
+                &energies - x.tr_mul(&DVector::from_vec(fit.solve(energies.as_slice())));
+        }
+        let mixed = groups.iter().filter(|group| !group.x.is_end_member());
+        let sites: Vec<f64> = mixed.flat_map(|group| &group.tiles).map(|tile| tile.sites).collect();
+        let mean = sites.iter().sum::<f64>() / sites.len() as f64;
+        survey.grain = (USUAL_SITES / mean).sqrt().min(1.0);
         survey
     }
 

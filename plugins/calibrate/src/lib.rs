@@ -3,11 +3,14 @@
 //! The difference between the two is a Gaussian process over the tiles. Tiles are picked where
 //! knowing it most reduces the variance of T_sp, and what variance is left goes into the band.
 
+mod comparison;
+mod confirm;
 mod design;
 mod features;
 mod model;
 mod posterior;
 mod reference;
+mod runs;
 mod sensitivity;
 #[cfg(test)]
 mod tests;
@@ -16,12 +19,15 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use serde_json::json;
 use spinodal_core::result::EnergySource;
+use spinodal_core::section::Section;
 use spinodal_core::{
     Context, EnergyTerm, Error, Method, Plugin, Result, StepSpec, SystemRequest, Tile, TileEnergy,
     TileSet, TileState,
 };
 
+pub use confirm::Confirm;
 use features::Survey;
 use model::Observation;
 use posterior::{Posterior, Prediction};
@@ -39,6 +45,8 @@ spinodal_core::register!(
 const MOST_BUDGET: usize = 500;
 /// Results beyond those that only fix the two zeros of energy; fewer say nothing of the error.
 const FEWEST_SPARE: usize = 3;
+/// So much that the picks do not rest on the model alone.
+const LUCK: f64 = 0.3;
 
 /// Computes a few tiles by an expensive method, and corrects the others from the differences.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -91,7 +99,11 @@ impl EnergyTerm for Calibrate {
     fn amend(&self, tiles: &mut TileSet, method: &Method<'_>, context: &Context) -> Result<()> {
         let dimension = tiles.system.space.dimension();
         self.check_budget(dimension)?;
-        let reference = Reference::new(self.reference.as_ref(), tiles, context)?;
+        let missing = format!(
+            "calibrate.reference.{}",
+            self.reference.as_ref().map_or("", |step| &step.name)
+        );
+        let reference = Reference::new(self.reference.as_ref(), missing, tiles, context)?;
         let survey = Survey::of(tiles);
         let fast: Vec<&Tile> = tiles.groups.iter().flat_map(|group| &group.tiles).collect();
         let mut open: Vec<usize> = (0..fast.len()).filter(|&tile| reference.has(tile)).collect();
@@ -102,15 +114,18 @@ impl EnergyTerm for Calibrate {
             let targets = match round {
                 0 => sensitivity::of_spinodal(tiles, Focus::WholeCurve, method, context)?,
                 _ => {
-                    let so_far = shifted(tiles, &posterior.predict()?);
+                    let so_far = posterior.predict()?.applied_to(tiles);
                     sensitivity::of_spinodal(&so_far, Focus::Top, method, context)?
                 }
             };
             let count = self.budget * (round + 1) / rounds - self.budget * round / rounds;
-            let picks = design::pick(&posterior, &targets, &open, count, &mut random);
+            let picks = design::pick(&posterior, &targets, &open, count, LUCK, &mut random);
             open.retain(|tile| !picks.contains(tile));
-            for (tile, energy) in reference.energies(&picks, &fast, &tiles.system, context)? {
-                let difference = energy - fast[tile].result().map_or(0.0, |result| result.energy);
+            let start = |&tile: &usize| Tile { state: TileState::Pending, ..fast[tile].clone() };
+            let starts: Vec<Tile> = picks.iter().map(start).collect();
+            for (tile, found) in reference.results(&picks, &starts, &tiles.system, context)? {
+                let difference =
+                    found.energy - fast[tile].result().map_or(0.0, |result| result.energy);
                 observed.push(Observation { tile, difference });
             }
             if observed.is_empty() {
@@ -120,11 +135,11 @@ impl EnergyTerm for Calibrate {
             posterior = Posterior::given(&survey, &observed, &mut random);
         }
         if observed.len() < fewest(dimension).min(fast.len()) {
-            return Err(too_few(observed.len(), &reference.source));
+            return Err(reference.too_few(observed.len()));
         }
         let prediction = posterior.predict()?;
-        report(tiles, &observed, &prediction, context);
-        let mut corrected = shifted(tiles, &prediction);
+        report(tiles, &observed, &prediction, context)?;
+        let mut corrected = prediction.applied_to(tiles);
         corrected.error_modes.extend(prediction.error_modes());
         corrected.source = Some(source(tiles, &reference.source, observed.len(), &prediction));
         *tiles = corrected;
@@ -135,27 +150,6 @@ impl EnergyTerm for Calibrate {
 /// The fewest reference tiles for a composition space of this dimension.
 fn fewest(dimension: usize) -> usize {
     dimension + 1 + FEWEST_SPARE
-}
-
-fn too_few(count: usize, reference: &EnergySource) -> Error {
-    Error::input(
-        format!(
-            "`{}` has energies for only {count} of the tiles, too few to correct the others",
-            reference.name
-        ),
-        "check that it holds the same system, lattice and compositions; a table's tiles are matched by `id`",
-    )
-}
-
-fn shifted(tiles: &TileSet, prediction: &Prediction) -> TileSet {
-    let mut shifted = tiles.clone();
-    let all = shifted.groups.iter_mut().flat_map(|group| &mut group.tiles);
-    for (tile, difference) in all.zip(&prediction.differences) {
-        if let Some(result) = tile.result_mut() {
-            result.energy += difference;
-        }
-    }
-    shifted
 }
 
 fn source(
@@ -181,7 +175,12 @@ fn source(
 }
 
 /// Lists the reference tiles, and says how well they predict each other.
-fn report(tiles: &TileSet, observed: &[Observation], prediction: &Prediction, context: &Context) {
+fn report(
+    tiles: &TileSet,
+    observed: &[Observation],
+    prediction: &Prediction,
+    context: &Context,
+) -> Result<()> {
     let mut references = TileSet::new(tiles.system.clone(), tiles.groups.clone());
     for (tile, index) in references.groups.iter_mut().flat_map(|group| &mut group.tiles).zip(0..) {
         let found = observed.iter().find(|observation| observation.tile == index);
@@ -200,4 +199,10 @@ fn report(tiles: &TileSet, observed: &[Observation], prediction: &Prediction, co
         tiles.tile_count(),
         1e3 * prediction.cross_validation
     ));
+    let data = json!({
+        "tiles": tiles.tile_count(),
+        "references": observed.len(),
+        "leave_one_out_error": prediction.cross_validation,
+    });
+    context.publish(Section::new("calibration", "Calibration").data(data).inline())
 }

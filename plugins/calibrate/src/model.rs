@@ -1,7 +1,8 @@
 //! The difference between reference and fast energy of tile i at the composition x, in eV per site:
 //!
-//! δ_i = (linear in x) + f(x) + b(x)·φ_i + ε_i
+//! δ_i = (linear in x) + a m(x) + f(x) + b(x)·φ_i + ε_i
 //!
+//! m is the fast mixing energy; only `confirm` has that term.
 //! f is smooth but for a small step at each composition, as tiles of different size differ. The
 //! slopes b on the features φ are smooth too. ε is the tile's own, and its size varies with x.
 
@@ -11,6 +12,8 @@ use crate::features::{FAMILIES, Survey};
 
 /// Far above any difference that remains once a straight line is taken off, in eV.
 const LINEAR_SCALE: f64 = 1.0;
+/// The share by which a potential's mixing energy is usually off.
+const FACTOR_SPREAD: f64 = 0.4;
 /// Differences are never taken to be more exact than this, in eV.
 const LEAST_NOISE: f64 = 1e-5;
 
@@ -57,7 +60,8 @@ impl<'a> Kernel<'a> {
             |(median, spread): (f64, f64)| median * (spread * scores.next().unwrap_or(&0.0)).exp();
         let [smooth, smooth_length, step, noise, slope_length] =
             [SMOOTH, SMOOTH_LENGTH, STEP, NOISE, SLOPE_LENGTH].map(&mut next);
-        let slope_variances = [SLOPE; FAMILIES].map(|prior| next(prior).powi(2));
+        let [step, noise] = [step, noise].map(|scale| scale * survey.grain);
+        let slope_variances = [SLOPE; FAMILIES].map(|prior| (next(prior) * survey.grain).powi(2));
         let x = &survey.compositions;
         let tilt = DVector::from_fn(x.nrows(), |_, _| next(NOISE_FACTOR).ln());
         let products = x.tr_mul(x);
@@ -71,6 +75,7 @@ impl<'a> Kernel<'a> {
             survey,
             common: between(&|a, b| {
                 LINEAR_SCALE.powi(2) * products[(a, b)]
+                    + FACTOR_SPREAD.powi(2) * survey.mixing[a] * survey.mixing[b]
                     + smooth * smooth * correlation(a, b, smooth_length)
                     + if a == b { step * step } else { 0.0 }
             }),

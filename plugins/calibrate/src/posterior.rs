@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use spinodal_core::{Error, Result};
+use spinodal_core::{Error, Result, TileSet};
 use spinodal_linalg::LeastSquares;
 
 use crate::features::Survey;
@@ -131,6 +131,18 @@ impl<'a> Posterior<'a> {
 }
 
 impl Prediction {
+    /// `tiles`, each with its difference added.
+    pub fn applied_to(&self, tiles: &TileSet) -> TileSet {
+        let mut shifted = tiles.clone();
+        let all = shifted.groups.iter_mut().flat_map(|group| &mut group.tiles);
+        for (tile, difference) in all.zip(&self.differences) {
+            if let Some(result) = tile.result_mut() {
+                result.energy += difference;
+            }
+        }
+        shifted
+    }
+
     /// Independent shifts of the groups, of one standard deviation each: the columns of a pivoted
     /// Cholesky factor of the covariance, which unlike eigenvectors have no arbitrary signs.
     pub fn error_modes(&self) -> Vec<Vec<f64>> {

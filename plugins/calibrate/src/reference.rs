@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use spinodal_core::result::EnergySource;
 use spinodal_core::{
     Context, EnergyProvider, Ensemble, Error, MissingTiles, Result, Step, StepSpec, System,
-    SystemRequest, Tile, TileGroup, TileSet, TileState, list_some,
+    SystemRequest, Tile, TileEnergy, TileGroup, TileSet, TileState, list_some,
 };
 use spinodal_crystal::Formula;
 use spinodal_crystal::mapping::Mapper;
@@ -17,6 +17,8 @@ const IDEAL: f64 = 0.05;
 pub struct Reference {
     pub source: EnergySource,
     side: Side,
+    /// Where its setting `missing` stands in the pipeline.
+    setting: String,
 }
 
 enum Side {
@@ -39,13 +41,19 @@ pub fn step(spec: Option<&StepSpec>, context: &Context) -> Result<Step> {
 }
 
 impl Reference {
-    pub fn new(spec: Option<&StepSpec>, tiles: &TileSet, context: &Context) -> Result<Self> {
+    pub fn new(
+        spec: Option<&StepSpec>,
+        setting: String,
+        tiles: &TileSet,
+        context: &Context,
+    ) -> Result<Self> {
         match step(spec, context)? {
-            Step::Ensemble(ensemble) => Self::existing(ensemble.as_ref(), tiles, context),
+            Step::Ensemble(ensemble) => Self::existing(ensemble.as_ref(), setting, tiles, context),
             Step::EnergyProvider(provider) if all(tiles).all(|tile| tile.ideal.is_some()) => {
                 Ok(Self {
                     source: provider.source(&tiles.system, context)?,
                     side: Side::Provider(provider),
+                    setting,
                 })
             }
             _ => Err(Error::input(
@@ -55,7 +63,12 @@ impl Reference {
         }
     }
 
-    fn existing(ensemble: &dyn Ensemble, tiles: &TileSet, context: &Context) -> Result<Self> {
+    fn existing(
+        ensemble: &dyn Ensemble,
+        setting: String,
+        tiles: &TileSet,
+        context: &Context,
+    ) -> Result<Self> {
         let System { space, parent } = &tiles.system;
         let request = SystemRequest {
             formula: Some(Formula::of_space(space)),
@@ -75,7 +88,11 @@ impl Reference {
             }
             _ => matched(tiles, &results, |tile| Some(tile.id.clone())),
         };
-        Ok(Self { source: results.source.unwrap_or_default(), side: Side::Known(energies) })
+        Ok(Self {
+            source: results.source.unwrap_or_default(),
+            side: Side::Known(energies),
+            setting,
+        })
     }
 
     /// Whether the tile with this index in the set can be asked for.
@@ -86,37 +103,59 @@ impl Reference {
         }
     }
 
-    /// The `picks` among `tiles` that succeed, each with its energy in eV per site.
-    pub fn energies(
+    /// Whether it makes runs, and does not only look them up.
+    pub fn computes(&self) -> bool {
+        matches!(self.side, Side::Provider(_))
+    }
+
+    /// Whether we relax its tiles ourselves, from its forces.
+    pub fn is_potential(&self, system: &System, context: &Context) -> Result<bool> {
+        let Side::Provider(provider) = &self.side else { return Ok(false) };
+        Ok(provider.potential(&system.space.elements(), &context.muted())?.is_some())
+    }
+
+    pub fn too_few(&self, count: usize) -> Error {
+        Error::input(
+            format!(
+                "`{}` has energies for only {count} of the tiles, too few to correct the others",
+                self.source.name
+            ),
+            "check that it holds the same system, lattice and compositions; a table's tiles are matched by `id`",
+        )
+    }
+
+    /// The `picks` that succeed. Each is an index in the set, and has its tile in `starts`.
+    pub fn results(
         &self,
         picks: &[usize],
-        tiles: &[&Tile],
+        starts: &[Tile],
         system: &System,
         context: &Context,
-    ) -> Result<Vec<(usize, f64)>> {
+    ) -> Result<Vec<(usize, TileEnergy)>> {
         let provider = match &self.side {
             Side::Known(energies) => {
                 return Ok(picks
                     .iter()
-                    .filter_map(|&tile| Some((tile, energies[tile]?)))
+                    .filter_map(|&tile| {
+                        Some((
+                            tile,
+                            TileEnergy { energy: energies[tile]?, ..TileEnergy::default() },
+                        ))
+                    })
                     .collect());
             }
             Side::Provider(_) if picks.is_empty() => return Ok(Vec::new()),
             Side::Provider(provider) => provider,
         };
-        let pending: Vec<Tile> = picks
-            .iter()
-            .map(|&tile| Tile { state: TileState::Pending, ..tiles[tile].clone() })
-            .collect();
-        let states = provider.evaluate(system, &pending.iter().collect::<Vec<_>>(), context)?;
+        let states = provider.evaluate(system, &Vec::from_iter(starts), context)?;
         let (mut energies, mut failed) = (Vec::new(), Vec::new());
-        for (&tile, state) in picks.iter().zip(states) {
+        for ((&tile, start), state) in picks.iter().zip(starts).zip(states) {
             match state {
                 TileState::Done(result) if result.energy.is_finite() => {
-                    energies.push((tile, result.energy))
+                    energies.push((tile, result))
                 }
-                TileState::Failed(reason) => failed.push(format!("{} ({reason})", tiles[tile].id)),
-                _ => failed.push(format!("{} (no finite energy)", tiles[tile].id)),
+                TileState::Failed(reason) => failed.push(format!("{} ({reason})", start.id)),
+                _ => failed.push(format!("{} (no finite energy)", start.id)),
             }
         }
         if !failed.is_empty() {
@@ -128,8 +167,8 @@ impl Reference {
             );
             if provider.missing_tiles() == MissingTiles::Stop {
                 let remedy = format!(
-                    "mend them, or go on without them with `--set calibrate.reference.{}.missing=allow`",
-                    self.source.name
+                    "mend them, or go on without them with `--set {}.missing=allow`",
+                    self.setting
                 );
                 return Err(Error::input(message, remedy));
             }

@@ -1,4 +1,4 @@
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -22,6 +22,8 @@ fn survey() -> Survey {
         group_of: (0..GROUPS * TILES).map(|tile| tile / TILES).collect(),
         weights: vec![1.0 / TILES as f64; GROUPS * TILES],
         families,
+        grain: 1.0,
+        mixing: DVector::zeros(GROUPS),
     }
 }
 
@@ -69,6 +71,7 @@ fn the_errors_of_the_means_are_as_large_as_the_modes_say() {
             &DMatrix::identity(GROUPS, GROUPS),
             &open,
             25,
+            0.3,
             &mut random,
         );
         let prediction =
@@ -90,7 +93,7 @@ fn the_picks_go_where_the_target_is() {
     let (survey, mut random) = (survey(), ChaCha8Rng::seed_from_u64(1));
     let target = DMatrix::from_row_slice(1, GROUPS, &[0.0, 0.0, 1.0, -2.0, 1.0]);
     let open: Vec<usize> = (0..GROUPS * TILES).collect();
-    let picks = pick(&Posterior::prior(&survey), &target, &open, 24, &mut random);
+    let picks = pick(&Posterior::prior(&survey), &target, &open, 24, 0.3, &mut random);
     let count = |group: usize| picks.iter().filter(|tile| *tile / TILES == group).count();
     assert!(count(0) + count(1) <= 3 && count(3) > count(2).max(count(4)), "{picks:?}");
 }

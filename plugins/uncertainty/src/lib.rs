@@ -34,9 +34,14 @@ const DECISIVE_SHARE: f64 = 0.1;
 /// In a space of several dimensions, the draws look for the top among this many of the highest points.
 const HIGHEST_POINTS: usize = 16;
 
-const COVERS: &str = "The 95% intervals cover sampling error, the scatter about the fit, the stated noise of the energies \
-                      and what a calibration leaves. They do not cover the error of the energy model or of the \
+const COVERS: &str = "The 95% intervals cover sampling error, the scatter about the fit and the stated noise of the energies. \
+                      They do not cover the error of the energy model or of the \
                       correction's ansatz, which are usually larger.";
+const COVERS_CALIBRATED: &str = "The 95% intervals are for what the reference would give if it computed every tile. \
+                                 They do not cover the scatter about the fit, the error of the reference or that of \
+                                 the correction's ansatz, which may be larger.";
+/// The sections of the steps that correct the energies towards a reference.
+const CALIBRATIONS: [&str; 2] = ["calibration", "confirm"];
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -129,7 +134,11 @@ impl Analysis for Uncertainty {
     ) -> Result<()> {
         let solution = &near_the_top(solution, result);
         let (fitted, is_binary) = (&solution.fitted, solution.fitted.space().is_binary());
+        // After a calibration the question is how far the answer may be from that of the reference
+        // on every tile. That one has the same scatter about its fit.
+        let is_calibrated = CALIBRATIONS.iter().any(|key| context.section(key).is_some());
         let noise = Noise::new(fitted, self.noise)?;
+        let noise = if is_calibrated { noise.without_scatter() } else { noise };
         let named: Vec<Composition> = result
             .equimolar
             .iter()
@@ -185,9 +194,9 @@ impl Analysis for Uncertainty {
             t,
             t_uncorrected,
             x: places,
-            covers: COVERS.to_owned(),
+            covers: if is_calibrated { COVERS_CALIBRATED } else { COVERS }.to_owned(),
         });
-        if fitted.statistics.fitted_compositions().len() <= fitted.parameters[0] {
+        if !is_calibrated && fitted.statistics.fitted_compositions().len() <= fitted.parameters[0] {
             context.warn("no_scatter", "the fit passes through every composition, so the intervals cannot include its scatter");
         }
         warn_of_decisive_composition(solution, context)?;

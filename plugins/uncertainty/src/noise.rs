@@ -62,6 +62,10 @@ impl Noise {
         Ok(Self { modes, scatter, order })
     }
 
+    pub fn without_scatter(self) -> Self {
+        Self { scatter: None, ..self }
+    }
+
     /// The shift of every point in draw number `index`.
     pub fn draw(&self, seed: u64, index: u64) -> Vec<f64> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);

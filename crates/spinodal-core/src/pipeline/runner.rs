@@ -234,6 +234,9 @@ impl Pipeline {
         };
         chain.publish(&fitted, context)?;
         let solution = Solution::new(fitted, corrected);
+        for (name, term) in steps_of!(self, EnergyTerm) {
+            in_span(name, || term.conclude(&solution, context))?;
+        }
         let question = assemble::Question {
             fitter: fitter_name,
             correction: correction.map(|(name, _)| name),

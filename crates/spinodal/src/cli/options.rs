@@ -38,6 +38,9 @@ pub struct Global {
     /// Take a step out
     #[arg(long, global = true, value_name = "STEP")]
     pub without: Vec<String>,
+    /// Check and correct the answer with ten runs of DFT, from an INCAR or an input of pw.x
+    #[arg(long, global = true, value_name = "TEMPLATE")]
+    pub confirm: Option<PathBuf>,
     /// Where tiles are computed: local, slurm or manual
     #[arg(long, global = true, value_name = "NAME")]
     pub executor: Option<String>,
@@ -100,7 +103,11 @@ impl Global {
 
     pub fn plan(&self, energy: &EnergyArgs) -> Result<Plan> {
         let preset = PresetFile::find(self.preset.as_deref().unwrap_or(DEFAULT_PRESET).as_ref())?;
-        Ok(Plan { add: self.add.clone(), ..Plan::new(self.recipe(energy), preset) })
+        let mut plan = Plan { add: self.add.clone(), ..Plan::new(self.recipe(energy), preset) };
+        if let Some(template) = &self.confirm {
+            plan.confirm_with(template)?;
+        }
+        Ok(plan)
     }
 
     /// The flags, but for `--preset` and `--add`.

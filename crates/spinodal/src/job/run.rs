@@ -47,8 +47,13 @@ impl Job {
             request.parent =
                 Some(system::find_parent(&self.spec, &request, pipeline.provider(), context)?);
         }
-        let pipeline =
-            pipeline.wrap_provider(|step, provider| spread::wrap(step, provider, context))?;
+        // With `confirm` the executor is for its runs, and the potential should not queue with them.
+        let pipeline = match self.spec.step("confirm") {
+            Some(_) => pipeline,
+            None => {
+                pipeline.wrap_provider(|step, provider| spread::wrap(step, provider, context))?
+            }
+        };
         let still_valid = |(system, step, _): &(SystemSpec, StepSpec, TileSet)| {
             *system == self.spec.system && self.spec.steps.first() == Some(step)
         };
