@@ -6,6 +6,7 @@ mod beyond;
 mod binodal;
 mod cells;
 mod crystals;
+mod estimate;
 mod exact;
 mod extension;
 mod formats;

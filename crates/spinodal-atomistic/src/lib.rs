@@ -3,6 +3,7 @@
 mod calculators;
 pub mod elastic;
 mod forecast;
+mod held;
 mod off_lattice;
 pub mod phonons;
 mod relax;
@@ -14,6 +15,7 @@ mod vegard;
 
 pub use calculators::Calculators;
 pub use forecast::announce_long_work;
+pub use held::{HELD_SUFFIX, LatticeStrains, is_held};
 pub use off_lattice::off_lattice;
 pub use relax::{Relaxed, relax};
 pub use settings::{RelaxMode, Relaxation};

@@ -10,7 +10,10 @@ use spinodal_crystal::{Parent, Species, Structure};
 
 use crate::relax::{Calibration, relax_with};
 use crate::vegard::Vegard;
-use crate::{Cache, Calculators, RelaxMode, Relaxation, Relaxed, announce_long_work, off_lattice};
+use crate::{
+    Cache, Calculators, LatticeStrains, RelaxMode, Relaxation, Relaxed, announce_long_work,
+    is_held, off_lattice,
+};
 
 /// Part of every cache key. Raise it when a change moves the relaxed tiles.
 const ALGORITHM: u32 = 1;
@@ -28,8 +31,12 @@ pub fn relax_tiles(
 ) -> Result<Vec<TileState>> {
     let ideals = tiles.iter().map(|tile| ideal_of(tile)).collect::<Result<Vec<_>>>()?;
     let (cache, study) = (Cache::new(context, "tiles"), study_key(potential, settings, system));
+    let (strains, held_study) =
+        (system.parent.as_ref().map(LatticeStrains::of), study.clone() + " held");
+    let key =
+        |index: usize| (if is_held(tiles[index]) { &held_study } else { &study }, ideals[index]);
     let mut states: Vec<Option<TileState>> =
-        ideals.par_iter().map(|ideal| cache.get(&(&study, ideal))).collect();
+        (0..tiles.len()).into_par_iter().map(|index| cache.get(&key(index))).collect();
     let left = states.iter().filter(|state| state.is_none()).count();
     if left < tiles.len() {
         // Not in the record of the run, so that the cache leaves no trace in the result.
@@ -54,20 +61,21 @@ pub fn relax_tiles(
             &cache,
             &study,
         )?;
-        let pending = states.par_iter_mut().zip(&ideals).with_max_len(1);
-        pending.filter(|(state, _)| state.is_none()).try_for_each(|(state, &ideal)| {
+        let pending = states.par_iter_mut().enumerate().with_max_len(1);
+        pending.filter(|(_, state)| state.is_none()).try_for_each(|(index, state)| {
             context.check_interrupt()?;
+            let (ideal, held) = (ideals[index], strains.as_ref().filter(|_| is_held(tiles[index])));
             let start = guide.start(ideal);
             let calibration =
                 if is_mixed(system, ideal) { &guide.calibration } else { &Calibration::default() };
             let relaxed = calculators
-                .with(|calculator| relax_with(calculator, &start, settings, calibration))?;
+                .with(|calculator| relax_with(calculator, &start, settings, calibration, held))?;
             tracing::debug!(
                 calls = relaxed.calls,
                 atoms = relaxed.structure.len(),
                 "relaxed a tile"
             );
-            cache.put(&(&study, ideal), state.insert(state_of(&start, relaxed)));
+            cache.put(&key(index), state.insert(state_of(&start, relaxed)));
             progress.advance(1);
             Ok::<(), Error>(())
         })?;

@@ -12,6 +12,7 @@ pub mod number;
 pub mod outputs;
 mod parent;
 pub mod phonopy;
+pub mod points;
 pub mod poscar;
 pub mod sheet;
 mod sites;

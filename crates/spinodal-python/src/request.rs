@@ -1,4 +1,4 @@
-//! `predict`, `analyze`, `run` and `tiles`, as the Python functions ask for them.
+//! `estimate`, `predict`, `analyze`, `run` and `tiles`, as the Python functions ask for them.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,6 +20,8 @@ use crate::session::Session;
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Task {
+    /// With the files of measurements.
+    Estimate(Vec<PathBuf>),
     Predict,
     Analyze(PathBuf),
     Run(PathBuf),
@@ -115,6 +117,18 @@ impl Request {
         let mut plan = Plan::new(self.recipe, PresetFile::find(&self.preset)?);
         plan.add = self.add;
         let mut job = match &self.task {
+            Task::Estimate(measured) => match system.structure.clone() {
+                Some(path) if system.substitute.is_empty() && Job::holds_energies(&path) => {
+                    Job::estimate_from(
+                        &path,
+                        SystemSpec { structure: None, ..system },
+                        &plan,
+                        &context,
+                    )?
+                }
+                _ => Job::predict_with(system, &plan, &context)?,
+            }
+            .measured(measured, &context)?,
             Task::Predict => Job::predict_with(system, &plan, &context)?,
             Task::Analyze(path) => Job::analyze_with(path, system, &plan, &context)?,
             Task::Run(path) => {

@@ -15,7 +15,8 @@ pub fn answer(result: &RunResult) -> Vec<(String, String)> {
 /// The headline sections or else the default answer, then the sections that stand by themselves.
 pub(crate) fn of(result: &RunResult, sections: &[Section]) -> Vec<(String, String)> {
     let opening = match sections.iter().any(|section| section.headline) {
-        true => summaries(sections, |section| section.headline),
+        true => [lattices(result), summaries(sections, |section| section.headline), asked(result)]
+            .concat(),
         false => default(result, sections),
     };
     [opening, summaries(sections, |section| !section.headline && !section.inline)].concat()
@@ -40,8 +41,6 @@ pub(crate) fn default(result: &RunResult, sections: &[Section]) -> Vec<(String, 
     let correction = result.correction.as_ref().filter(|_| critical.is_some());
     let top = if words::is_binary(result) { "Critical point" } else { "Highest T_sp" };
     let findings = [
-        ("Your composition", result.focus.as_ref().map(|focus| point(result, focus))),
-        ("Your sample", sample(result)),
         ("No spinodal", result.no_spinodal.clone()),
         (top, critical.and_then(|critical| corrected_top(result, critical, &beside_top))),
         (
@@ -56,11 +55,24 @@ pub(crate) fn default(result: &RunResult, sections: &[Section]) -> Vec<(String, 
         ("Energies", energies(&result.energy)),
         ("Typical error", result.typical_error.clone()),
     ];
-    let given = |(label, text): (&str, Option<String>)| Some((label.to_owned(), text?));
     (lattices(result).into_iter())
+        .chain(asked(result))
         .chain(findings.into_iter().filter_map(given))
         .chain(summaries(sections, |section| section.inline && !section.headline))
         .chain(grounds.into_iter().filter_map(given))
+        .collect()
+}
+
+fn given((label, text): (&str, Option<String>)) -> Option<(String, String)> {
+    Some((label.to_owned(), text?))
+}
+
+/// On the composition and the temperature that the user named.
+fn asked(result: &RunResult) -> Vec<(String, String)> {
+    let focus = result.focus.as_ref().map(|focus| point(result, focus));
+    [("Your composition", focus), ("Your sample", sample(result))]
+        .into_iter()
+        .filter_map(given)
         .collect()
 }
 

@@ -21,6 +21,10 @@ impl Potential for Committee {
         let members = self.0.iter().map(Model::calculator).collect::<Result<_>>()?;
         Ok(Box::new(Mean { members, part: Evaluation::default() }))
     }
+
+    fn members(&self) -> Vec<&dyn Potential> {
+        self.0.iter().map(|model| model as &dyn Potential).collect()
+    }
 }
 
 struct Mean<'a> {

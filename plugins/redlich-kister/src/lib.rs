@@ -1,6 +1,7 @@
 //! Redlich-Kister fits, Σ x_i x_j L_k (x_i − x_j)^k, and their export as a TDB file.
 
 mod basis;
+mod evidence;
 mod projection;
 mod tdb;
 
@@ -14,6 +15,7 @@ use spinodal_core::{
 use spinodal_crystal::{Composition, CompositionSpace};
 
 use basis::{Parameter, Terms};
+pub use evidence::Evidence;
 pub use tdb::Tdb;
 
 const HIGHEST_ORDER: usize = 10;

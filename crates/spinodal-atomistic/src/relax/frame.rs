@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Matrix3xX, Vector3};
 use spinodal_core::{Error, Evaluation, Result};
 use spinodal_crystal::Structure;
 
-use crate::{RelaxMode, Symmetry};
+use crate::{LatticeStrains, RelaxMode, Symmetry};
 
 /// A column for each atom's u, then the three columns of ε × [`Frame::lever`], all in Å.
 /// Gradients have the same layout.
@@ -19,6 +19,8 @@ pub(crate) struct Frame {
     pub(super) lever: f64,
     mode: RelaxMode,
     symmetry: Symmetry,
+    /// If given, the only strains that the cell may take.
+    held: Option<LatticeStrains>,
 }
 
 impl Frame {
@@ -29,7 +31,15 @@ impl Frame {
             .ok_or_else(|| Error::input("the cell has no volume", "check its lattice vectors"))?;
         let atoms = origin.len() as f64;
         let lever = (origin.volume() / atoms).cbrt() * atoms.sqrt() / 2.0;
-        Ok(Self { symmetry: Symmetry::of(&origin), origin, inverse, lever, mode })
+        Ok(Self { symmetry: Symmetry::of(&origin), origin, inverse, lever, mode, held: None })
+    }
+
+    pub(super) fn holding(self, held: Option<&LatticeStrains>) -> Self {
+        Self { held: held.cloned(), ..self }
+    }
+
+    fn allowed(&self, tensor: Matrix3<f64>) -> Matrix3<f64> {
+        self.held.as_ref().map_or(tensor, |strains| strains.project(&tensor))
     }
 
     pub(super) fn zero(&self) -> Point {
@@ -101,6 +111,8 @@ impl Frame {
             RelaxMode::Full => {
                 let drift = point.columns(0, atoms).column_mean();
                 point.column_iter_mut().take(atoms).for_each(|mut shift| shift -= drift);
+                let tensor = self.allowed(point.fixed_columns::<3>(atoms).into());
+                point.fixed_columns_mut::<3>(atoms).copy_from(&tensor);
             }
             RelaxMode::Volume => {
                 let dilation = point.fixed_columns::<3>(atoms).trace() / 3.0;
@@ -120,7 +132,7 @@ impl Frame {
     /// What `fmax` bounds: the forces, and the rows of stress × volume per atom.
     pub(super) fn residual(&self, point: &Point, evaluation: &Evaluation) -> f64 {
         let volume = self.deformation(point).determinant() * self.origin.volume();
-        let virial = evaluation.stress * volume / self.origin.len() as f64;
+        let virial = self.allowed(evaluation.stress * volume / self.origin.len() as f64);
         match self.mode {
             RelaxMode::Full => (evaluation.forces.iter().map(|force| force.norm()))
                 .chain(virial.row_iter().map(|row| row.norm()))

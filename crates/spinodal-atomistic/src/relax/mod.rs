@@ -14,7 +14,7 @@ use self::frame::{Frame, Point};
 use self::secants::Secants;
 use self::springs::Springs;
 use self::stiffness::Stiffness;
-use crate::Relaxation;
+use crate::{LatticeStrains, Relaxation};
 
 /// The most that one step moves an atom, in Å, and strains the cell.
 const LONGEST_STEP: (f64, f64) = (0.25, 0.08);
@@ -49,7 +49,7 @@ pub fn relax(
     structure: &Structure,
     settings: &Relaxation,
 ) -> Result<Relaxed> {
-    relax_with(calculator, structure, settings, &Calibration::default())
+    relax_with(calculator, structure, settings, &Calibration::default(), None)
 }
 
 pub(crate) fn relax_with(
@@ -57,6 +57,7 @@ pub(crate) fn relax_with(
     structure: &Structure,
     settings: &Relaxation,
     calibration: &Calibration,
+    held: Option<&LatticeStrains>,
 ) -> Result<Relaxed> {
     let mut structure = structure.without_vacancies();
     if structure.is_empty() {
@@ -66,7 +67,7 @@ pub(crate) fn relax_with(
     let mut search = Search::new(calculator, settings);
     let (mut known, volume) = (None, structure.volume());
     loop {
-        let frame = Frame::new(&structure, settings.mode)?;
+        let frame = Frame::new(&structure, settings.mode)?.holding(held);
         let fitted = known.is_none().then(|| calibration.springs(&frame.origin)).flatten();
         let first = fitted.as_ref().and_then(|springs| minimum(&frame, springs));
         let springs = fitted.unwrap_or_else(|| Springs::guess(&frame.origin));

@@ -169,7 +169,7 @@ fn fine_steps(space: &CompositionSpace) -> impl Iterator<Item = Composition> {
 fn alternatives(solution: &Solution<'_>, context: &Context) -> Result<Vec<FitAlternative>> {
     let fitted = &solution.fitted;
     let mut alternatives = Vec::new();
-    for degrees in fitted.method.fitter.degrees(fitted.space(), fitted.statistics.orders())? {
+    for degrees in fitted.method.fitter.degrees_for(fitted.tiles, &fitted.statistics)? {
         let is_admissible = || {
             fitted
                 .refit(fitted.statistics.clone(), &degrees)

@@ -101,7 +101,7 @@ impl<'a> Chain<'a> {
             before = top;
         }
         let section = Section::new("corrections", "The chain of corrections");
-        context.publish(section.data(Value::from(rows)).line("Chain", text).table(table))
+        context.publish(section.data(Value::from(rows)).line("Chain", text).table(table).inline())
     }
 }
 

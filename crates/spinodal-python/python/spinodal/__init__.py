@@ -3,7 +3,7 @@
 Temperatures are in K, energies in eV per atom and wavelengths in nm.
 """
 
-from ._api import Options, SpinodalWarning, analyze, predict, run, tiles
+from ._api import Options, SpinodalWarning, analyze, estimate, predict, run, tiles
 from ._native import InputError, WaitingError, __version__
 from ._result import Figure, Result, Section, Table, Tiles
 
@@ -19,6 +19,7 @@ __all__ = [
     "WaitingError",
     "__version__",
     "analyze",
+    "estimate",
     "predict",
     "run",
     "tiles",

@@ -1,4 +1,4 @@
-"""`predict`, `analyze`, `run` and `tiles`."""
+"""`estimate`, `predict`, `analyze`, `run` and `tiles`."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class SpinodalWarning(UserWarning):
 
 
 class Options(TypedDict, total=False):
-    """The keywords of `predict`, `analyze` and `run`. Most are the flags of the command line."""
+    """The keywords of `estimate`, `predict`, `analyze` and `run`. Most are the flags of the command line."""
 
     lattice: str | Sequence[str]
     substitute: Mapping[str, str | Sequence[str]]
@@ -60,6 +60,19 @@ class Options(TypedDict, total=False):
     """A folder for the report and the other files; without it nothing is saved."""
     threads: int
     cache: bool
+
+
+def estimate(
+    system: PathLike | Atoms, measured: PathLike | Sequence[PathLike] = (), **options: Unpack[Options]
+) -> Result:
+    """Our best answer, with `expected_range`, for a formula, a structure or the path of your own energies.
+
+    `measured` names tables of critical temperatures, solvus points or mixing enthalpies, which move it.
+    """
+    options.setdefault("preset", "best")
+    files = [measured] if isinstance(measured, str | os.PathLike) else list(measured)
+    with tempfile.TemporaryDirectory() as scratch:
+        return _result({"estimate": files}, _as_text(system, options.get("out", scratch)), options)
 
 
 def predict(system: PathLike | Atoms, **options: Unpack[Options]) -> Result:

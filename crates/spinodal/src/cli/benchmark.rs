@@ -1,23 +1,24 @@
-//! `benchmark`: both presets against measured critical temperatures.
+//! `benchmark`: the presets against measured critical temperatures.
 
+mod estimate;
 mod figures;
+mod ranges;
 mod reference;
+mod row;
+mod runs;
 mod score;
 mod tables;
 
 use std::path::PathBuf;
 
-use spinodal_core::pipeline::SystemSpec;
+use spinodal_core::{Attachment, Error, Result};
 
-use spinodal_core::{Attachment, Context, Error, ErrorKind, Result, StepSpec};
-
-use self::reference::Reference;
-use self::score::{Benchmark, Prediction, Row};
+use self::row::Row;
+use self::runs::{PRESETS, Runner};
+use self::score::Benchmark;
 use super::options::{EnergyArgs, Global};
 use super::terminal::{print, print_json, say};
 use crate::output::{OutputFolder, to_json};
-use crate::presets::Stage;
-use crate::{Job, Preset, Recipe};
 
 const FILES: [&str; 8] = [
     "benchmark.json",
@@ -32,8 +33,8 @@ const FILES: [&str; 8] = [
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A JSON list of systems, each with formula, lattice, t_c in K (null for no gap) and x_c_of_second
-    file: PathBuf,
+    /// A JSON list of systems, each with formula, lattice, t_c in K (null for no gap) and x_c_of_second [default: our own table]
+    file: Option<PathBuf>,
     /// Run only this system of the file; may be repeated
     #[arg(long, value_name = "FORMULA")]
     only: Vec<String>,
@@ -42,13 +43,18 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    if global.preset.as_deref().is_some_and(|name| name != "paper") || !global.add.is_empty() {
-        return Err(Error::input(
-            "the benchmark runs both presets",
-            "leave out `--preset` and `--add`",
-        ));
-    }
-    let references = reference::read(&args.file, &args.only)?;
+    let named = |name: &str| {
+        let known = PRESETS.into_iter().find(|preset| preset.name() == name);
+        known.ok_or_else(|| {
+            Error::input(
+                format!("the benchmark cannot score `{name}`"),
+                "name best, paper or accurate, or leave out `--preset` for all three",
+            )
+        })
+    };
+    let only = global.preset.as_deref().map(named).transpose()?;
+    let references = args.file.as_deref().map_or_else(reference::bundled, reference::read)?;
+    let references = reference::chosen(references, &args.only)?;
     let mut context = global.context("benchmark");
     let mut folder = OutputFolder::open(&context.out)?;
     folder.check_writable(FILES)?;
@@ -57,23 +63,19 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         tempfile::tempdir().map_err(|cause| Error::writing(&std::env::temp_dir(), &cause))?;
     context.cache.get_or_insert_with(|| scratch.path().to_owned());
 
-    let recipe = global.recipe(&args.energy);
+    let runner = Runner { recipe: global.recipe(&args.energy), only, context: &context };
     let (mut rows, mut first_error) = (Vec::new(), None);
     for (index, reference) in references.iter().enumerate() {
         say(&format!("{} ({} of {})", reference.formula, index + 1, references.len()));
         let mut row = Row::new(reference.clone());
-        if let Err(error) = predict(reference, &recipe, &context, &mut row) {
-            context.check_interrupt()?;
-            if error.kind == ErrorKind::Waiting {
-                return Err(error);
-            }
+        for error in runner.fill(&mut row)? {
             say(&format!("warning: {} counts as a miss: {error}", reference.formula));
-            row.failure = Some(error.message.clone());
+            row.failure.get_or_insert(error.message.clone());
             first_error.get_or_insert(error);
         }
         rows.push(row);
     }
-    if let Some(error) = first_error.filter(|_| rows.iter().all(|row| row.failure.is_some())) {
+    if let Some(error) = first_error.filter(|_| rows.iter().all(|row| row.stages.is_empty())) {
         return Err(error);
     }
 
@@ -94,35 +96,4 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
             print(&format!("{markdown}\nTables and figures are in {}\n", context.out.display()))
         }
     }
-}
-
-/// Fills in the stages of one system, as far as its runs succeed.
-fn predict(reference: &Reference, recipe: &Recipe, context: &Context, row: &mut Row) -> Result<()> {
-    let system = SystemSpec {
-        formula: Some(reference.formula.clone()),
-        lattice: reference.lattice.clone(),
-        ..SystemSpec::default()
-    };
-    let job = |preset| Job::predict(system.clone(), &Recipe { preset, ..recipe.clone() }, context);
-    let (mut paper, mut accurate) = (job(Preset::Paper)?, job(Preset::Accurate)?);
-    let mut unmoving = accurate.clone();
-    unmoving.spec.steps.retain(|step| step.name != "vibrational");
-
-    let mut with_order = accurate.clone();
-    with_order.spec.add_step(StepSpec::named("short-range-order"), &context.registry)?;
-
-    let result = paper.run(&context.fresh())?.result;
-    row.stages.insert(Stage::Paper, Prediction::corrected(&result));
-
-    let result = unmoving.run(&context.fresh())?.result;
-    row.stages.insert(Stage::Tiles, Prediction::uncorrected(&result));
-    row.stages.insert(Stage::RandomLimit, Prediction::corrected(&result));
-
-    let result = accurate.run(&context.fresh())?.result;
-    row.stages.insert(Stage::Accurate, Prediction::corrected(&result));
-    row.warnings = result.warnings;
-
-    let result = with_order.run(&context.fresh())?.result;
-    row.stages.insert(Stage::ShortRangeOrder, Prediction::corrected(&result));
-    Ok(())
 }

@@ -27,7 +27,7 @@ use options::Global;
 
 /// At what temperature, and on what length scale, does a solid solution unmix?
 #[derive(Parser)]
-#[command(name = "spinodal", version, after_help = "Try: spinodal predict CuNi")]
+#[command(name = "spinodal", version, after_help = "Try: spinodal estimate CuNi")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +37,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Our best answer with its range, from a formula, a structure file or your own energies
+    Estimate(run::EstimateArgs),
     /// Spinodal curves from a formula or a structure file
     Predict(run::PredictArgs),
     /// Spinodal curves from energies that exist: a table, extended XYZ, or a tree of AFLOW or DFT runs
@@ -102,6 +104,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn dispatch(command: Command, global: &Global) -> Result<()> {
     match command {
+        Command::Estimate(args) => run::estimate(&args, global),
         Command::Predict(args) => run::predict(&args, global),
         Command::Analyze(args) => run::analyze(&args, global),
         Command::Run(args) => run::run(&args, global),

@@ -50,11 +50,11 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 }
 
 /// What to draw beside a run's own curves; `predict`, `analyze` and `run` take it too.
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Overlay {
-    /// Lay measured points over the curves: a table with columns such as x_Zn, T (K) and label
+    /// Lay measured points over the curves: a table with columns such as x_Zn, T (K) and label. An estimate is also moved towards them
     #[arg(long, value_name = "FILE")]
-    measured: Vec<PathBuf>,
+    pub measured: Vec<PathBuf>,
 }
 
 impl Overlay {

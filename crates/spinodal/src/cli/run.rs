@@ -11,7 +11,7 @@ use super::options::{EnergyArgs, Global, ParentArgs};
 use super::report::Overlay;
 use super::terminal::{print, print_json, print_rows};
 use crate::output::{self, OutputFolder, PIPELINE_FILE, RUN_FILES};
-use crate::{Job, PresetFile};
+use crate::{Job, Preset, PresetFile};
 
 #[derive(clap::Args)]
 pub struct PredictArgs {
@@ -23,6 +23,18 @@ pub struct PredictArgs {
     energy: EnergyArgs,
     #[command(flatten)]
     question: Question,
+}
+
+#[derive(clap::Args)]
+#[command(mut_arg("system", |system| system.help(
+    "A formula such as CuNi or \"(Ti,Zr)C\", a structure file, or your own energies as `analyze` takes them"
+)))]
+pub struct EstimateArgs {
+    #[command(flatten)]
+    predict: PredictArgs,
+    /// With your own energies: their formula or a structure file [default: found from the data]
+    #[arg(long = "system", value_name = "FORMULA")]
+    system_of_data: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -75,6 +87,22 @@ impl Question {
             ..system
         }
     }
+}
+
+pub fn estimate(args: &EstimateArgs, global: &Global) -> Result<()> {
+    let preset = global.preset.clone().or_else(|| Some(Preset::Best.name().to_owned()));
+    let (mut global, EstimateArgs { predict: given, system_of_data }) = (global.clone(), args);
+    global.preset = preset;
+    let path = Path::new(&given.system);
+    if !(given.parent.substitute.is_empty() && Job::holds_energies(path))
+        && system_of_data.is_none()
+    {
+        return predict(given, &global);
+    }
+    let system = given.question.asked_of(given.parent.system(system_of_data.as_deref()));
+    let context = global.context(&stem(path));
+    let job = Job::estimate_from(path, system, &global.plan(&given.energy)?, &context)?;
+    finish(job, &given.question, &[], &global, &context)
 }
 
 pub fn predict(args: &PredictArgs, global: &Global) -> Result<()> {
@@ -171,11 +199,17 @@ fn finish(
     global: &Global,
     context: &Context,
 ) -> Result<()> {
-    question.overlay.check(job.space(context)?.as_ref())?;
+    // An estimate takes measurements in, and draws them itself.
+    let is_drawn_only = job.spec.step("expected-range").is_none();
+    let overlay = if is_drawn_only { &question.overlay } else { &Overlay::default() };
+    if !is_drawn_only {
+        job = job.measured(&question.overlay.measured, context)?;
+    }
+    overlay.check(job.space(context)?.as_ref())?;
     OutputFolder::open(&context.out)?
         .check_writable(RUN_FILES.into_iter().filter(|name| !spared.contains(name)))?;
     let run = job.run(context)?;
-    let report = question.overlay.options_for(&run.result)?;
+    let report = overlay.options_for(&run.result)?;
     output::save(&job, &run, &report, &context.out, spared)?;
     if global.json { print_json(&run.result) } else { summarise(&run.result, &context.out) }
 }

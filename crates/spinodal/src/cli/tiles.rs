@@ -2,6 +2,7 @@
 
 mod export;
 mod printer;
+mod random;
 mod source;
 
 use serde_json::json;
@@ -43,6 +44,9 @@ pub struct Args {
     /// Every different crystal of up to N primitive cells instead, whatever its composition
     #[arg(long, value_name = "N")]
     up_to: Option<usize>,
+    /// The special quasi-random cells of `estimate` instead (as --preset best); --set sqs.sites=N sizes them
+    #[arg(long, conflicts_with_all = ["supercell", "sample", "up_to"])]
+    sqs: bool,
     /// The most tiles to list or write [default: 10000000 listed, 100000 written]
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
@@ -52,11 +56,22 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let name = args.system.rsplit(['/', '\\']).next().unwrap_or_default();
     let context = global.context(&format!("tiles-{name}"));
     let spec = pipeline(args, global)?;
-    let pocc = settings(&spec.steps[0], args)?;
+    let pocc =
+        (spec.steps[0].name == "pocc").then(|| settings(&spec.steps[0], args)).transpose()?;
     let request = system::request(&spec, &context)?;
     let parent = match &request.parent {
         Some(parent) => parent.clone(),
         None => system::find_parent(&spec, &request, None, &context)?,
+    };
+    let Some(pocc) = pocc else {
+        if request.space().is_some_and(|space| space.is_join()) {
+            return Err(Error::input(
+                "`tiles --sqs` takes no join",
+                "give its sites with fractions, as in (Ga0.6Zn0.4)(N0.6O0.4)",
+            ));
+        }
+        let (sqs, named) = (read_settings(&spec.steps[0].settings)?, request.composition.as_ref());
+        return random::run(&sqs, &parent, named, args.export, global.json, &context);
     };
     let source = match args.up_to {
         Some(_) if request.space().is_some_and(|space| space.is_join()) => {
@@ -82,7 +97,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     }
 }
 
-/// A pipeline of the one step `pocc`, which samples only if asked to.
+/// A pipeline of one step: `sqs`, or `pocc`, which samples only if asked to.
 fn pipeline(args: &Args, global: &Global) -> Result<PipelineSpec> {
     let settings = json!({
         "supercell": args.supercell,
@@ -91,7 +106,14 @@ fn pipeline(args: &Args, global: &Global) -> Result<PipelineSpec> {
         "target_error": null,
     });
     let system = args.parent.system(Some(&args.system));
-    let mut spec = PipelineSpec::new(system, vec![StepSpec::new("pocc", settings)]);
+    let is_random = args.sqs
+        || global.preset.as_deref() == Some("best")
+        || global.with.iter().any(|step| step == "sqs");
+    let step = match is_random {
+        true => StepSpec::new("sqs", json!({ "compositions": args.at })),
+        false => StepSpec::new("pocc", settings),
+    };
+    let mut spec = PipelineSpec::new(system, vec![step]);
     global.set.iter().try_for_each(|assignment| spec.set(assignment))?;
     Ok(spec)
 }

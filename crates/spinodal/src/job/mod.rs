@@ -1,3 +1,4 @@
+mod estimate;
 mod run;
 
 use std::path::{Path, PathBuf};

@@ -7,7 +7,7 @@ macro_rules! bundled {
 }
 
 /// The name and the text of each file in `presets/`.
-pub(crate) const BUNDLED: &[(&str, &str)] = bundled!["paper", "aflow", "accurate"];
+pub(crate) const BUNDLED: &[(&str, &str)] = bundled!["paper", "aflow", "accurate", "best"];
 
 pub(crate) const DEFAULT_PRESET: &str = "paper";
 
@@ -23,6 +23,8 @@ pub enum Preset {
     Aflow,
     /// The mean energy in the random limit, with harmonic vibrations
     Accurate,
+    /// Random cells with vibrations, magnetism and short-range order, and an expected range
+    Best,
 }
 
 impl Preset {
@@ -31,6 +33,7 @@ impl Preset {
             Self::Paper => "paper",
             Self::Aflow => "aflow",
             Self::Accurate => "accurate",
+            Self::Best => "best",
         }
     }
 }

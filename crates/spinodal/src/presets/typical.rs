@@ -7,12 +7,14 @@ use serde_json::json;
 use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::result::RunResult;
 
+use super::bundled::Preset;
+
 /// The `summary.json` that `spinodal benchmark` wrote for docs/accuracy.md.
 const SUMMARY: &str = include_str!("summary.json");
 /// Steps that change what is predicted, or bring in a measurement.
-const UNSCORED_STEPS: [&str; 2] = ["coherent", "calibrate"];
+const UNSCORED_STEPS: [&str; 4] = ["coherent", "calibrate", "confirm", "measured"];
 
-/// What the benchmark scores: the preset `paper`, `accurate` as its terms are added, and one term more.
+/// What the benchmark scores: the preset `paper`, `accurate` as its terms are added, one term more, and `best`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Stage {
@@ -21,11 +23,27 @@ pub(crate) enum Stage {
     RandomLimit,
     Accurate,
     ShortRangeOrder,
+    Best,
 }
 
 impl Stage {
-    pub const ALL: [Self; 5] =
-        [Self::Paper, Self::Tiles, Self::RandomLimit, Self::Accurate, Self::ShortRangeOrder];
+    pub const ALL: [Self; 6] = [
+        Self::Paper,
+        Self::Tiles,
+        Self::RandomLimit,
+        Self::Accurate,
+        Self::ShortRangeOrder,
+        Self::Best,
+    ];
+
+    /// The preset whose runs give it.
+    pub fn preset(self) -> Preset {
+        match self {
+            Self::Paper => Preset::Paper,
+            Self::Best => Preset::Best,
+            _ => Preset::Accurate,
+        }
+    }
 
     pub fn key(self) -> String {
         json!(self).as_str().unwrap_or_default().to_owned()
@@ -34,6 +52,7 @@ impl Stage {
     pub fn label(self) -> &'static str {
         match self {
             Self::Paper => "paper",
+            Self::Best => "estimate",
             Self::Tiles => "tiles alone",
             Self::RandomLimit => "+ random limit",
             Self::ShortRangeOrder => "+ short-range order",
@@ -47,6 +66,9 @@ impl Stage {
         let is_default = |name| spec.step(name).is_some_and(|step| step.settings == json!({}));
         match has("vibrational") {
             _ if UNSCORED_STEPS.into_iter().any(has) => None,
+            false if ["sqs", "thermal", "local-order"].into_iter().all(has) => {
+                Some((Self::Best, "`estimate`"))
+            }
             true if has("short-range-order") => {
                 Some((Self::ShortRangeOrder, "`accurate` with short-range order"))
             }
@@ -61,6 +83,9 @@ impl Stage {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Score {
     pub energies: Vec<String>,
+    /// The numbers of scored systems that it was run on, with a gap and without.
+    pub gaps: usize,
+    pub controls: usize,
     pub median_t_error: Option<f64>,
     pub largest_t_error: Option<f64>,
     pub median_x_error: Option<f64>,
@@ -89,12 +114,11 @@ pub(crate) fn typical_error(spec: &PipelineSpec, result: &RunResult) -> Option<S
     let score = summary.scores.get(&stage)?;
     let same_energies = score.energies.contains(&energy_name(result));
     Some(format!(
-        "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}{}",
+        "{:.0}% in T_c (median; at worst {:.0}%) for {terms}, on {} measured binaries with {}{}",
         100.0 * score.median_t_error?,
         100.0 * score.largest_t_error?,
-        summary.gaps,
+        score.gaps,
         score.energies.join(", "),
-        if stage == Stage::Paper { "" } else { "; the method was chosen on them, so expect more" },
         if same_energies { "" } else { "; the energies of this run were not benchmarked" }
     ))
 }

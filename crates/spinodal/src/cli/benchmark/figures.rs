@@ -3,7 +3,8 @@
 use spinodal_core::{Attachment, Result};
 use spinodal_report::plot::{Axis, Chart, Colour, Label, Marker, Series};
 
-use super::score::{Benchmark, Row};
+use super::row::Row;
+use super::score::Benchmark;
 use crate::presets::Stage;
 
 /// The share of T_c that the figures shade.
@@ -12,7 +13,15 @@ const BAND: f64 = 0.15;
 pub fn files(benchmark: &Benchmark) -> Result<Vec<Attachment>> {
     let has_gap = |row: &&Row| row.reference.scored && row.reference.t_c.is_some();
     let rows: Vec<&Row> = benchmark.systems.iter().filter(has_gap).collect();
-    Ok([parity(&rows).draw().files("parity")?, terms(&rows).draw().files("terms")?].concat())
+    let mut files = Vec::from(parity(&rows, benchmark).draw().files("parity")?);
+    if benchmark.has(Stage::Accurate) {
+        files.extend(terms(&tried(&rows, Stage::Accurate)).draw().files("terms")?);
+    }
+    Ok(files)
+}
+
+fn tried<'a>(rows: &[&'a Row], stage: Stage) -> Vec<&'a Row> {
+    rows.iter().copied().filter(|row| row.tried.contains(&stage)).collect()
 }
 
 fn band(corners: Vec<[f64; 2]>) -> Series {
@@ -23,37 +32,44 @@ fn names<'a>(rows: &'a [&Row]) -> impl Iterator<Item = Label> + 'a {
     rows.iter().map(|row| Label::formula(&row.reference.formula))
 }
 
-/// A gap that is not found stands at zero.
-fn parity(rows: &[&Row]) -> Chart {
-    let points = |stage| {
-        let point =
-            move |row: &&Row| [row.reference.t_c, row.at(stage).t].map(|t| t.unwrap_or(0.0));
-        rows.iter().map(point)
-    };
-    let highest =
-        points(Stage::Paper).chain(points(Stage::Accurate)).flatten().fold(500.0, f64::max);
-    let end = 1.06 * highest;
-    let axes =
+/// A gap that is not found stands at zero, and one far too high at the upper edge.
+fn parity(rows: &[&Row], benchmark: &Benchmark) -> Chart {
+    let end = 1.4 * rows.iter().filter_map(|row| row.reference.t_c).fold(500.0, f64::max);
+    let point =
+        |row: &Row, t: Option<f64>| [row.reference.t_c, t].map(|t| t.unwrap_or(0.0).min(end));
+    let [x, y] =
         ["measured T_c (K)", "predicted T_c (K)"].map(|name| Axis::new(name).range(0.0, end));
-    let [x, y] = axes;
-    let notes = rows.iter().map(|row| row.reference.formula.clone());
+    let bar = |row: &&Row| {
+        let [low, high] = row.estimate.as_ref()?.scored_range();
+        Some([point(row, low), point(row, high.or(Some(end))), [f64::NAN; 2]])
+    };
+    let styles = [
+        (Stage::Paper, Colour::VERMILION),
+        (Stage::Accurate, Colour::GREEN),
+        (Stage::Best, Colour::BLUE),
+    ];
+    let shown: Vec<_> = styles.into_iter().filter(|(stage, _)| benchmark.has(*stage)).collect();
+    let series = |&(stage, colour): &(Stage, Colour)| {
+        let rows = tried(rows, stage);
+        let series = Series::points(rows.iter().map(|row| point(row, row.at(stage).t)))
+            .name(stage.preset().name())
+            .colour(colour);
+        match shown.last().is_some_and(|last| last.0 == stage) {
+            true => series.labels(names(&rows)),
+            false => series.hollow().notes(rows.iter().map(|row| row.reference.formula.clone())),
+        }
+    };
     Chart::new("Critical temperatures", x, y)
-        .size(640.0, 640.0)
+        .size(760.0, 760.0)
         .with(band(vec![[0.0; 2], [end, end * (1.0 - BAND)], [end, end * (1.0 + BAND)]]))
         .with(Series::line([[0.0; 2], [end; 2]]).colour(Colour::GREY).size(1.2).without_hover())
         .with(
-            Series::points(points(Stage::Paper))
-                .name("paper")
-                .colour(Colour::VERMILION)
-                .hollow()
-                .notes(notes),
+            Series::line(rows.iter().filter_map(bar).flatten())
+                .colour(Colour::SKY)
+                .size(1.0)
+                .without_hover(),
         )
-        .with(
-            Series::points(points(Stage::Accurate))
-                .name("accurate")
-                .colour(Colour::BLUE)
-                .labels(names(rows)),
-        )
+        .with_all(shown.iter().map(series))
 }
 
 fn terms(rows: &[&Row]) -> Chart {

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use spinodal_core::{Error, Result};
-use spinodal_crystal::{Formula, Parent};
+use spinodal_crystal::{Parent, Reading};
 
+const BUNDLED: &str = include_str!("gaps.csv");
 const LAYOUT: &str = "write a JSON list of systems such as {\"formula\": \"AuPt\", \"lattice\": \
                       \"fcc\", \"t_c\": 1535, \"x_c_of_second\": 0.6}; `t_c` is null for no gap";
 
@@ -22,6 +23,8 @@ pub struct Reference {
     /// Whether the system counts in the scores.
     #[serde(default = "counts")]
     pub scored: bool,
+    /// Whether a species is magnetic; it only sorts the scores.
+    pub magnetic: Option<bool>,
     pub citation: Option<String>,
 }
 
@@ -34,11 +37,20 @@ fn counts() -> bool {
 }
 
 impl Reference {
+    /// In the primitive cell, if the lattice is given.
+    pub fn sites(&self) -> Option<usize> {
+        let parent = Parent::from_lattice(
+            self.lattice.as_ref()?,
+            &Reading::of(&self.formula, self.lattice.as_deref()).ok()?.formula.on_sites(),
+        );
+        Some(parent.ok()?.sites.len())
+    }
+
     /// Also writes the formula in its usual form.
     fn check(&mut self) -> Result<()> {
-        let formula: Formula = self.formula.parse()?;
+        let formula = Reading::of(&self.formula, self.lattice.as_deref())?.formula;
         if let Some(lattice) = &self.lattice {
-            Parent::from_lattice(lattice, &formula)?;
+            Parent::from_lattice(lattice, &formula.on_sites())?;
         }
         if let Some(t) = self.t_c.filter(|t| *t <= 0.0) {
             return Err(Error::input(format!("`t_c` is {t}"), "give it in K, or null for no gap"));
@@ -59,8 +71,15 @@ impl Reference {
     }
 }
 
-/// Reads and checks the whole file, and keeps the systems in `only`, or all if that is empty.
-pub fn read(path: &Path, only: &[String]) -> Result<Vec<Reference>> {
+/// The project's own table.
+pub fn bundled() -> Result<Vec<Reference>> {
+    let mut table = csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(BUNDLED.as_bytes());
+    let rows: Result<_, _> = table.deserialize().collect();
+    rows.map_err(|cause| Error::failure(cause.to_string(), "report this to the authors"))
+}
+
+/// Reads and checks the whole file.
+pub fn read(path: &Path) -> Result<Vec<Reference>> {
     let text = spinodal_formats::input::read_text(path)?;
     let mut references: Vec<Reference> = serde_json::from_str(&text)
         .map_err(|cause| Error::input(cause.to_string(), LAYOUT).at_line(path, cause.line()))?;
@@ -73,13 +92,17 @@ pub fn read(path: &Path, only: &[String]) -> Result<Vec<Reference>> {
         let line = 1 + text[..keys.next().unwrap_or(0)].matches('\n').count();
         reference.check().map_err(|error| error.at_line(path, line))?;
     }
+    Ok(references)
+}
 
+/// The systems in `only`, or all if that is empty.
+pub fn chosen(mut references: Vec<Reference>, only: &[String]) -> Result<Vec<Reference>> {
     let known: Vec<&str> = references.iter().map(|one| one.formula.as_str()).collect();
     let find = |name: &String| {
-        let formula = name.parse::<Formula>()?.to_string();
+        let formula = Reading::of(name, None)?.formula.to_string();
         match known.contains(&formula.as_str()) {
             true => Ok(formula),
-            false => Err(Error::unknown_name("system", name, &known).in_file(path)),
+            false => Err(Error::unknown_name("system", name, &known)),
         }
     };
     let wanted = only.iter().map(find).collect::<Result<Vec<_>>>()?;

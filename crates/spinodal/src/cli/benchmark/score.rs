@@ -1,128 +1,64 @@
-//! The predictions for each system, and their errors.
+//! The scores over all systems.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use serde::Serialize;
-use spinodal_core::result::{Fractions, RunResult, Warning};
 
-use super::reference::Reference;
-use crate::presets::{Score, Stage, Summary, energy_name};
+use super::ranges::{self, RangeScore};
+use super::row::{Row, median};
+use crate::presets::{Score, Stage, Summary};
 
 const FORMAT_VERSION: u32 = 1;
 /// K. A control may have a gap up to here, where nothing diffuses and so none could be measured.
 pub const HIGHEST_UNSEEN_GAP: f64 = 300.0;
-/// The errors in T_c and x_c of a gap that was not found.
-const MISSED: [f64; 2] = [-1.0, 0.5];
-
-/// A critical point; both are null where there is no gap.
-#[derive(Debug, Clone, Default, Serialize)]
-pub struct Prediction {
-    /// K. The solver's ceiling, if the solution is unstable even there.
-    pub t: Option<f64>,
-    /// Of the second species of a binary.
-    pub x: Option<f64>,
-    pub energy: String,
-}
-
-impl Prediction {
-    fn new(result: &RunResult, t: Option<f64>, x: Option<&Fractions>) -> Self {
-        let x = x.filter(|x| x.len() == 2 && t.is_some()).map(|x| x[1]);
-        Self { t, x, energy: energy_name(result) }
-    }
-
-    pub fn corrected(result: &RunResult) -> Self {
-        let Some(top) = &result.critical else { return Self::new(result, None, None) };
-        let ceiling = top.unstable_at_ceiling.then_some(result.temperature_range[1]);
-        Self::new(result, top.t.or(ceiling), Some(&top.x))
-    }
-
-    pub fn uncorrected(result: &RunResult) -> Self {
-        let Some(top) = &result.critical else { return Self::new(result, None, None) };
-        let ceiling = top.unstable_at_ceiling_uncorrected.then_some(result.temperature_range[1]);
-        Self::new(result, top.t_uncorrected.or(ceiling), top.x_uncorrected.as_ref())
-    }
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Row {
-    #[serde(flatten)]
-    pub reference: Reference,
-
-    /// Those after a failure are missing.
-    pub stages: BTreeMap<Stage, Prediction>,
-    pub failure: Option<String>,
-    /// Of the preset `accurate`.
-    pub warnings: Vec<Warning>,
-}
-
-impl Row {
-    pub fn new(reference: Reference) -> Self {
-        Self { reference, stages: BTreeMap::new(), failure: None, warnings: vec![] }
-    }
-
-    pub fn at(&self, stage: Stage) -> Prediction {
-        self.stages.get(&stage).cloned().unwrap_or_default()
-    }
-
-    /// Predicted over measured T_c, less one.
-    pub fn t_error(&self, stage: Stage) -> Option<f64> {
-        self.reference
-            .t_c
-            .map(|measured| self.at(stage).t.map_or(MISSED[0], |t| t / measured - 1.0))
-    }
-
-    fn x_error(&self, stage: Stage) -> Option<f64> {
-        let measured = self.reference.x_c_of_second?;
-        Some(self.at(stage).x.map_or(MISSED[1], |x| x - measured))
-    }
-
-    /// A control whose run failed has not passed.
-    fn passes_as_control(&self, stage: Stage) -> bool {
-        self.stages.get(&stage).is_some_and(|top| top.t.is_none_or(|t| t <= HIGHEST_UNSEEN_GAP))
-    }
-}
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Benchmark {
     format_version: u32,
     pub summary: Summary,
+    pub estimate: Option<RangeScore>,
     pub systems: Vec<Row>,
 }
 
+/// The scored gaps and controls.
+fn scored<'a>(rows: impl Iterator<Item = &'a Row>) -> (Vec<&'a Row>, Vec<&'a Row>) {
+    rows.filter(|row| row.reference.scored).partition(|row| row.reference.t_c.is_some())
+}
+
 impl Benchmark {
-    pub fn new(systems: Vec<Row>) -> Self {
-        let scored = systems.iter().filter(|row| row.reference.scored);
-        let (gaps, controls): (Vec<&Row>, Vec<&Row>) =
-            scored.partition(|row| row.reference.t_c.is_some());
+    pub fn new(mut systems: Vec<Row>) -> Self {
+        let estimate = ranges::score(&mut systems);
         let score = |stage: Stage| {
-            let t_errors = sorted_sizes(gaps.iter().filter_map(|row| row.t_error(stage)));
+            let (gaps, controls) = scored(systems.iter().filter(|row| row.tried.contains(&stage)));
+            let t_errors = || gaps.iter().filter_map(|row| row.t_error(stage));
             let energies: BTreeSet<&String> =
                 systems.iter().filter_map(|row| Some(&row.stages.get(&stage)?.energy)).collect();
             Score {
                 energies: energies.into_iter().cloned().collect(),
-                median_t_error: median(&t_errors),
-                largest_t_error: t_errors.last().copied(),
-                median_x_error: median(&sorted_sizes(
-                    gaps.iter().filter_map(|row| row.x_error(stage)),
-                )),
-                controls_passed: controls.iter().filter(|row| row.passes_as_control(stage)).count(),
+                gaps: gaps.len(),
+                median_t_error: median(t_errors()),
+                largest_t_error: t_errors().map(f64::abs).reduce(f64::max),
+                median_x_error: median(gaps.iter().filter_map(|row| row.x_error(stage))),
+                controls: controls.len(),
+                controls_passed: controls
+                    .iter()
+                    .filter(|row| row.passes_as_control(stage, HIGHEST_UNSEEN_GAP))
+                    .count(),
             }
         };
+        let tried = Stage::ALL
+            .into_iter()
+            .filter(|stage| systems.iter().any(|row| row.tried.contains(stage)));
+        let (gaps, controls) = scored(systems.iter());
         let summary = Summary {
             gaps: gaps.len(),
             controls: controls.len(),
-            scores: Stage::ALL.into_iter().map(|stage| (stage, score(stage))).collect(),
+            scores: tried.map(|stage| (stage, score(stage))).collect(),
         };
-        Self { format_version: FORMAT_VERSION, summary, systems }
+        Self { format_version: FORMAT_VERSION, summary, estimate, systems }
     }
-}
 
-fn sorted_sizes(errors: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut sizes: Vec<f64> = errors.map(f64::abs).collect();
-    sizes.sort_by(f64::total_cmp);
-    sizes
-}
-
-fn median(sorted: &[f64]) -> Option<f64> {
-    Some(0.5 * (sorted.get(sorted.len() / 2)? + sorted[(sorted.len() - 1) / 2]))
+    pub fn has(&self, stage: Stage) -> bool {
+        self.summary.scores.contains_key(&stage)
+    }
 }

@@ -1,22 +1,42 @@
 //! The benchmark as Markdown, which also reads well in a terminal, and as CSV.
 
-use super::score::{Benchmark, HIGHEST_UNSEEN_GAP, Row};
+use spinodal_core::effect;
+use spinodal_verdict::Calibration;
+
+use super::ranges::{FALSE_GAP, RangeScore};
+use super::row::Row;
+use super::runs::MOST_SITES_FOR_TILES;
+use super::score::{Benchmark, HIGHEST_UNSEEN_GAP};
 use crate::presets::Stage;
 
 const TERMS: [Stage; 4] =
     [Stage::Tiles, Stage::RandomLimit, Stage::Accurate, Stage::ShortRangeOrder];
+const ESTIMATE_TERMS: [&str; 4] =
+    ["energy at rest", effect::VIBRATIONS, effect::MAGNETISM, effect::SHORT_RANGE_ORDER];
 
 pub fn markdown(benchmark: &Benchmark) -> String {
-    let [paper, accurate] = [Stage::Paper, Stage::Accurate]
-        .map(|stage| benchmark.summary.scores[&stage].energies.join(", "));
-    let mut text = format!(
-        "## Critical points\n\nEnergies: {paper} for `paper`, {accurate} for `accurate`. Temperatures are in K.\n\n"
-    );
-    text += &presets(&benchmark.systems);
-    text += "\n## What each term contributes\n\nEach column adds a term to the one before it.\n\n";
-    text += &terms(&benchmark.systems);
+    let shown: Vec<Stage> = [Stage::Best, Stage::Paper, Stage::Accurate]
+        .into_iter()
+        .filter(|stage| benchmark.has(*stage))
+        .collect();
+    let energies = |stage: &Stage| {
+        format!("{} for `{}`", benchmark.summary.scores[stage].energies.join(", "), stage.key())
+    };
+    let energies = shown.iter().map(energies).collect::<Vec<_>>().join("; ");
+    let mut text =
+        format!("## Critical points\n\nEnergies: {energies}. Temperatures are in K.\n\n");
+    text += &presets(&benchmark.systems, &shown);
+    if benchmark.has(Stage::Best) {
+        text += "\n## The estimate's terms and range\n\nEach column adds a term to the one before it.\n\n";
+        text += &estimates(&benchmark.systems);
+    }
+    if benchmark.has(Stage::Accurate) {
+        text += "\n## What each term of `accurate` contributes\n\nEach column adds a term to the one before it.\n\n";
+        text += &terms(&benchmark.systems);
+    }
     text += "\n## Scores\n\n";
     text += &scores(benchmark);
+    text.extend(benchmark.estimate.as_ref().map(range_scores));
     for row in &benchmark.systems {
         if let Some(failure) = &row.failure {
             text += &format!(
@@ -34,7 +54,8 @@ fn name(row: &Row) -> String {
 }
 
 fn kelvin(row: &Row, stage: Stage) -> String {
-    row.stages.get(&stage).map_or("failed".to_owned(), |top| gap(top.t))
+    let lacking = if row.tried.contains(&stage) { "failed" } else { "not run" };
+    row.stages.get(&stage).map_or(lacking.to_owned(), |top| gap(top.t))
 }
 
 fn gap(t: Option<f64>) -> String {
@@ -45,21 +66,79 @@ fn or_dash(value: Option<f64>, text: impl Fn(f64) -> String) -> String {
     value.map_or("–".to_owned(), text)
 }
 
-fn presets(rows: &[Row]) -> String {
+fn percent(share: Option<f64>) -> String {
+    or_dash(share, |share| format!("{:.1}%", 100.0 * share))
+}
+
+fn presets(rows: &[Row], stages: &[Stage]) -> String {
     let fraction = |x: Option<f64>| or_dash(x, |x| format!("{x:.2}"));
     let line = |row: &Row| {
         let mut cells = vec![name(row), gap(row.reference.t_c)];
-        for stage in [Stage::Paper, Stage::Accurate] {
-            cells.push(kelvin(row, stage));
-            cells.push(or_dash(row.t_error(stage), |error| format!("{:+.0}%", 100.0 * error)));
+        for &stage in stages {
+            let error = row.t_error(stage).filter(|_| row.tried.contains(&stage));
+            cells.extend([
+                kelvin(row, stage),
+                or_dash(error, |error| format!("{:+.0}%", 100.0 * error)),
+            ]);
         }
-        let x = [row.reference.x_c_of_second, row.at(Stage::Paper).x, row.at(Stage::Accurate).x];
-        cells.extend(x.map(fraction));
+        cells.push(fraction(row.reference.x_c_of_second));
+        cells.extend(stages.iter().map(|&stage| fraction(row.at(stage).x)));
         cells
     };
-    let header =
-        ["system", "T_c", "paper", "error", "accurate", "error", "x_c", "paper", "accurate"];
-    table(&header, rows.iter().map(line))
+    let names = || stages.iter().map(|stage| stage.preset().name());
+    let header = ["system", "T_c"].into_iter().chain(names().flat_map(|name| [name, "error"]));
+    table(&header.chain(["x_c"]).chain(names()).collect::<Vec<_>>(), rows.iter().map(line))
+}
+
+fn estimates(rows: &[Row]) -> String {
+    let line = |row: &Row| {
+        let estimate = row.estimate.as_ref()?;
+        let after = |name: &str| {
+            estimate
+                .terms
+                .iter()
+                .find(|term| term.name == name)
+                .map_or("–".to_owned(), |term| gap(term.t))
+        };
+        let range = match estimate.scored_range() {
+            [Some(low), Some(high)] => format!("{low:.0} to {high:.0}"),
+            [None, high] => format!("below {}", or_dash(high, |t| format!("{t:.0}"))),
+            [Some(low), None] => format!("above {low:.0}"),
+        };
+        let holds = row.reference.t_c.map_or("–", |t| if estimate.holds(t) { "yes" } else { "no" });
+        Some(
+            [name(row)]
+                .into_iter()
+                .chain(ESTIMATE_TERMS.map(after))
+                .chain([range, gap(row.reference.t_c), holds.to_owned()])
+                .collect(),
+        )
+    };
+    let header = [&["system"], ESTIMATE_TERMS.as_slice(), &["80% range", "T_c", "holds"]].concat();
+    table(&header, rows.iter().filter_map(line))
+}
+
+fn range_scores(score: &RangeScore) -> String {
+    let constants = match score.calibration {
+        Some(Calibration { scale, usual, poor }) => format!(
+            "Each estimate and range has the constants that the other systems give. All of them give \
+             scale = {scale:.3}, usual = {usual:.3} and poor = {poor:.3}."
+        ),
+        None => {
+            "The systems are too few to fit the range's constants, so the program's own are scored."
+                .to_owned()
+        }
+    };
+    format!(
+        "\nThe estimate's median error on the {} gaps that are not magnetic is {}. Its 80% range holds {} of {} \
+         gaps, with a median half-width of {}.\n{constants}\nControls with a gap above {FALSE_GAP} K: {}.\n",
+        score.gaps_not_magnetic,
+        percent(score.median_t_error_not_magnetic),
+        score.held[0],
+        score.held[1],
+        percent(score.median_half_width),
+        if score.false_gaps.is_empty() { "none".to_owned() } else { score.false_gaps.join(", ") },
+    )
 }
 
 fn terms(rows: &[Row]) -> String {
@@ -77,22 +156,23 @@ fn terms(rows: &[Row]) -> String {
 
 fn scores(benchmark: &Benchmark) -> String {
     let summary = &benchmark.summary;
-    let percent = |error| or_dash(error, |error| format!("{:.1}%", 100.0 * error));
     let lines = summary.scores.iter().map(|(stage, score)| {
         vec![
             stage.label().to_owned(),
+            score.gaps.to_string(),
             percent(score.median_t_error),
             percent(score.largest_t_error),
             or_dash(score.median_x_error, |error| format!("{error:.3}")),
-            format!("{} of {}", score.controls_passed, summary.controls),
+            format!("{} of {}", score.controls_passed, score.controls),
         ]
     });
-    let header = ["", "median error in T_c", "largest", "median error in x_c", "controls passed"];
+    let header =
+        ["", "gaps", "median error in T_c", "largest", "median error in x_c", "controls passed"];
     format!(
-        "{}\nScored systems with a gap: {}. A gap that is not found counts as 100% in T_c and 0.5 in \
-         x_c.\nA control passes if it has no gap above {HIGHEST_UNSEEN_GAP} K.\n",
-        table(&header, lines),
-        summary.gaps
+        "{}\nA gap that is not found counts as 100% in T_c and 0.5 in \
+         x_c.\nA control passes if it has no gap above {HIGHEST_UNSEEN_GAP} K. Unless `--preset` names them, `paper` and \
+         `accurate` are not run on crystals of more than {MOST_SITES_FOR_TILES} sites.\n",
+        table(&header, lines)
     )
 }
 

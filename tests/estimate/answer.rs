@@ -1,0 +1,102 @@
+//! Whole estimates with the embedded-atom energies.
+
+use serde_json::{Value, json};
+use spinodal_testing::assert_close;
+
+use super::range::{ends, write_regular};
+use crate::support::{Sandbox, number};
+
+const QUICK: [&str; 8] =
+    ["--lattice", "fcc", "--energy", "eam", "--set", "sqs.sites=20", "--set", "thermal.samples=16"];
+
+fn stages(result: &Value) -> Vec<(&str, f64)> {
+    let stages = result["summary"]["stages"].as_array().unwrap().iter();
+    stages.map(|stage| (stage["name"].as_str().unwrap(), number(&stage["t"]))).collect()
+}
+
+#[test]
+fn an_estimate_is_the_preset_best_with_any_number_of_threads() {
+    let sandbox = Sandbox::new();
+    let estimate = sandbox.json(
+        &[&["estimate", "CuNi", "--out", "out", "--threads", "2", "--no-cache"], &QUICK[..]]
+            .concat(),
+    );
+    let predicted = sandbox
+        .json(&[&["predict", "CuNi", "--preset", "best", "--threads", "1"], &QUICK[..]].concat());
+    assert_eq!(estimate, predicted);
+
+    let (stages, top) = (stages(&estimate), number(&estimate["critical"]["t"]));
+    assert_eq!(
+        stages.iter().map(|stage| stage.0).collect::<Vec<_>>(),
+        ["energy at rest", "vibrations", "magnetism", "short-range order"]
+    );
+    assert_eq!(stages[3].1, top);
+    // The small tiles of `random-limit` give this energy a top of 478 K.
+    assert_close(stages[0].1, 478.0, 25.0);
+    assert!(stages[3].1 < stages[2].1);
+    assert!(ends(&estimate)[0].unwrap() < top && top < ends(&estimate)[1].unwrap());
+    let reasons = estimate["expected_range"]["reasons"].to_string();
+    assert!(reasons.contains("magnetism of Ni") && reasons.contains("embedded-atom"), "{reasons}");
+
+    let paper = sandbox.json(&["predict", "CuNi", "--lattice", "fcc", "--energy", "eam"]);
+    assert_eq!(estimate["beside"]["t"], paper["critical"]["t"]);
+    assert!(sandbox.read("out/spinodal.svg").contains("DVC"));
+    let page = sandbox.read("out/report.html");
+    assert!(
+        ["Unmixes", "Below", "Into", "How sure", "Why"].iter().all(|label| page.contains(label))
+    );
+}
+
+#[test]
+fn own_energies_keep_their_values_and_get_vibrations_and_order_from_the_potential() {
+    let sandbox = Sandbox::new();
+    write_regular(&sandbox, ["Ag", "Cu"], 2000.0);
+    let result = sandbox.json(&[
+        "estimate",
+        "regular.csv",
+        "--energy",
+        "eam",
+        "--set",
+        "thermal.samples=16",
+    ]);
+    assert_eq!(result["system"]["lattice"], "fcc");
+    let stages = stages(&result);
+    assert_close(stages[0].1, 2000.0, 1e-3);
+    assert!(stages[1].0 == "vibrations" && (stages[1].1 - 2000.0).abs() > 100.0, "{stages:?}");
+    assert_eq!(stages.last().unwrap().0, "short-range order");
+    assert!(result["summary"]["caveats"][0].as_str().unwrap().contains("melting"));
+}
+
+#[test]
+fn three_species_get_the_top_of_their_worst_pair() {
+    let result = Sandbox::new().json(&[&["estimate", "AgAuCu"], &QUICK[..]].concat());
+    assert!(number(&result["critical"]["x"]["Au"]) < 0.05, "{}", result["critical"]);
+    assert!(number(&result["critical"]["t"]) > result["equimolar"]["t"].as_f64().unwrap_or(0.0));
+}
+
+#[test]
+fn the_benchmark_has_its_own_table_and_scores_the_estimate_alone() {
+    let sandbox = Sandbox::new();
+    let only = [
+        "benchmark",
+        "--preset",
+        "best",
+        "--only",
+        "AgCu",
+        "--only",
+        "(K,Na)Cl",
+        "--out",
+        "scores",
+    ];
+    let found = sandbox.json(&[&only[..], &QUICK[2..]].concat());
+    let alone = sandbox.json(&[&["estimate", "AgCu", "--without", "beside"], &QUICK[..]].concat());
+    let row = &found["systems"][0];
+    assert_eq!(
+        [&row["t_c"], &row["stages"]["best"]["t"]],
+        [&json!(1394.0), &alone["critical"]["t"]]
+    );
+    assert_eq!(row["estimate"]["range"], alone["expected_range"]["t"]);
+    assert_eq!(found["estimate"]["held"][1], 2, "the salt fails, and counts as a miss");
+    assert_eq!(found["summary"]["scores"]["best"]["largest_t_error"], 1.0);
+    assert!(found["summary"]["scores"]["paper"].is_null());
+}
