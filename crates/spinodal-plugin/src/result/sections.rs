@@ -99,12 +99,11 @@ impl RunResult {
 
 impl Serialize for RunResult {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.held().is_empty() {
-            return OwnFields::serialize(self, serializer);
-        }
         let mut document = OwnFields::serialize(self, serde_json::value::Serializer)
             .map_err(ser::Error::custom)?;
-        let mut sections = take(&mut document["extras"], HELD).unwrap_or_default();
+        let Some(mut sections) = take(&mut document["extras"], HELD) else {
+            return document.serialize(serializer);
+        };
         for section in sections.as_array_mut().into_iter().flatten() {
             if let (Some(data), Some(key)) = (take(section, "data"), section["key"].as_str()) {
                 document[key] = data;
@@ -146,9 +145,11 @@ impl<'de> Deserialize<'de> for RunResult {
     }
 }
 
+#[cfg(feature = "host")]
 type Tracked<'a, 'b> = serde_path_to_error::Deserializer<'b, 'b, &'a Value>;
 
 /// Reads `value`, which stands at `path`; an error names the key at fault.
+#[cfg(feature = "host")]
 fn located<'a, T, E: de::Error>(
     value: &'a Value,
     path: &str,
@@ -161,6 +162,16 @@ fn located<'a, T, E: de::Error>(
             place => E::custom(format!("{cause} in `{place}`")),
         }
     })
+}
+
+/// A loaded plugin reads only what the runner wrote, and tracking the keys is slow to compile.
+#[cfg(not(feature = "host"))]
+fn located<'a, T, E: de::Error>(
+    value: &'a Value,
+    _path: &str,
+    read: impl FnOnce(&'a Value) -> serde_json::Result<T>,
+) -> Result<T, E> {
+    read(value).map_err(E::custom)
 }
 
 #[inline]

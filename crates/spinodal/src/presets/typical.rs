@@ -111,6 +111,10 @@ pub(crate) fn energy_name(result: &RunResult) -> String {
 pub(crate) fn typical_error(spec: &PipelineSpec, result: &RunResult) -> Option<String> {
     let summary: Summary = serde_json::from_str(SUMMARY).ok()?;
     let (stage, terms) = Stage::of(spec)?;
+    // The other stages were scored with one correction, and not with a chain.
+    if stage != Stage::Best && result.section("corrections").is_some() {
+        return None;
+    }
     let score = summary.scores.get(&stage)?;
     let same_energies = score.energies.contains(&energy_name(result));
     Some(format!(
