@@ -18,6 +18,7 @@ mod moved;
 mod nequix;
 mod outputs;
 mod presets;
+mod records;
 mod reference;
 mod released;
 mod report;

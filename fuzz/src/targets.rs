@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use spinodal_aflow::Aflow;
+use spinodal_calphad::Calphad;
 use spinodal_core::files::write_whole;
 use spinodal_core::pipeline::{Pipeline, PipelineSpec};
 use spinodal_core::{Context, Ensemble, MissingTiles, Result, SystemRequest};
-use spinodal_crystal::{DisorderedStructure, Formula, Parent, lattices_fitting};
+use spinodal_crystal::{DisorderedStructure, Formula, Parent, Reading, lattices_fitting};
 use spinodal_eam::EmbeddedAtom;
 use spinodal_formats::input::decode;
+use spinodal_formats::sets::{self, Keys, SetFormat};
 use spinodal_formats::{Format, atat, cif, extxyz, outputs, phonopy, poscar, table};
 use spinodal_nequix::{Instructions, Model};
 
@@ -21,7 +23,7 @@ pub struct Target {
     pub run: fn(&[u8]) -> Result<()>,
 }
 
-pub const TARGETS: [Target; 12] = [
+pub const TARGETS: [Target; 17] = [
     Target { name: "formula", shared: &[], run: formula },
     Target { name: "pipeline", shared: &[], run: pipeline },
     Target { name: "table", shared: &[], run: energy_table },
@@ -32,6 +34,19 @@ pub const TARGETS: [Target; 12] = [
     Target { name: "phonopy", shared: &[], run: phonopy },
     Target { name: "outputs", shared: &["files/vasp", "files/qe"], run: dft_output },
     Target { name: "aflow", shared: &[], run: aflow },
+    Target {
+        name: "ase-db",
+        shared: &[],
+        run: |bytes| set_of_cells(SetFormat::AseDatabase, bytes),
+    },
+    Target {
+        name: "ase-traj",
+        shared: &[],
+        run: |bytes| set_of_cells(SetFormat::AseTrajectory, bytes),
+    },
+    Target { name: "cell-json", shared: &[], run: |bytes| set_of_cells(SetFormat::Json, bytes) },
+    Target { name: "atat-tree", shared: &[], run: atat_tree },
+    Target { name: "tdb", shared: &[], run: database },
     Target { name: "eam", shared: &[], run: eam },
     Target { name: "nqx", shared: &["models/nequix-omat-1.nqx"], run: nqx },
 ];
@@ -49,7 +64,7 @@ fn text(bytes: &[u8]) -> Result<String> {
 }
 
 fn formula(bytes: &[u8]) -> Result<()> {
-    let formula: Formula = String::from_utf8_lossy(bytes).parse()?;
+    let formula = Reading::of(&String::from_utf8_lossy(bytes), None)?.formula;
     formula.composition().inspect(|x| assert!(x.iter().all(|x| (0.0..=1.0).contains(x))));
     for lattice in lattices_fitting(&Formula::of_space(&formula.space())).into_iter().take(1) {
         Parent::from_lattice(lattice, &formula)?;
@@ -96,6 +111,7 @@ fn atat(bytes: &[u8]) -> Result<()> {
 }
 
 fn extended_xyz(bytes: &[u8]) -> Result<()> {
+    let _ = set_of_cells(SetFormat::ExtendedXyz, bytes);
     let frames = extxyz::parse(&text(bytes)?, path())?;
     extxyz::write(&frames[0]);
     as_parent(&frames[0].disordered()?)
@@ -109,7 +125,15 @@ fn dft_output(bytes: &[u8]) -> Result<()> {
     outputs::parse(bytes, path()).map(|output| assert!(output.energy.is_finite()))
 }
 
-/// The input is the files of a run with one tile, parted by lines of `%%`.
+/// The input is these files, parted by lines of `%%`.
+fn folder_of(names: &[&str], bytes: &[u8]) -> Result<tempfile::TempDir> {
+    let folder = tempfile::tempdir().expect("there is a temporary folder");
+    for (name, contents) in names.iter().zip(String::from_utf8_lossy(bytes).split("\n%%\n")) {
+        write_whole(&folder.path().join(name), contents.as_bytes())?;
+    }
+    Ok(folder)
+}
+
 fn aflow(bytes: &[u8]) -> Result<()> {
     let names = [
         "aflow.in",
@@ -117,11 +141,26 @@ fn aflow(bytes: &[u8]) -> Result<()> {
         "ARUN.POCC_1_H0C0/aflow.qmvasp.out",
         "ARUN.POCC_1_H0C0/AEL_elastic_tensor.json",
     ];
-    let folder = tempfile::tempdir().expect("there is a temporary folder");
-    for (name, contents) in names.iter().zip(String::from_utf8_lossy(bytes).split("\n%%\n")) {
-        write_whole(&folder.path().join(name), contents.as_bytes())?;
-    }
+    let folder = folder_of(&names, bytes)?;
     let plugin = Aflow { path: folder.path().to_owned(), ..Aflow::default() };
+    plugin.tiles(&SystemRequest::default(), &Context::default()).map(drop)
+}
+
+fn set_of_cells(format: SetFormat, bytes: &[u8]) -> Result<()> {
+    SetFormat::of(bytes, path());
+    let records = format.parse(bytes.to_vec(), path(), Keys::default())?;
+    assert!(records.list.iter().flat_map(|record| &record.energy).all(|energy| energy.is_finite()));
+    Ok(())
+}
+
+fn atat_tree(bytes: &[u8]) -> Result<()> {
+    let folder = folder_of(&["lat.in", "0/str.out", "0/str_relax.out", "0/energy"], bytes)?;
+    sets::read_records(folder.path(), Keys::default(), &Context::default()).map(drop)
+}
+
+fn database(bytes: &[u8]) -> Result<()> {
+    let (folder, mut plugin) = (folder_of(&["input.tdb"], bytes)?, Calphad::default());
+    plugin.path = folder.path().join("input.tdb");
     plugin.tiles(&SystemRequest::default(), &Context::default()).map(drop)
 }
 

@@ -50,6 +50,18 @@ impl Species {
         (self.0 as usize) < SYMBOLS.len()
     }
 
+    /// The atoms of a molecule; 1 for any other species.
+    pub fn atom_count(self) -> usize {
+        self.molecule().map_or(1, |(atoms, _)| atoms.into_iter().map(usize::from).sum())
+    }
+
+    /// The molecule with these numbers of C, N and H, if there is just one.
+    pub fn molecule_with(atoms: [u8; 3]) -> Option<Self> {
+        let mut found =
+            Self::molecules().filter(|one| one.molecule().is_some_and(|own| own.0 == atoms));
+        found.next().filter(|_| found.next().is_none())
+    }
+
     /// The atoms of C, N and H in a molecule, and its ionic radius in Å.
     pub(crate) fn molecule(self) -> Option<([u8; 3], f64)> {
         let (_, atoms, radius) = MOLECULES.get((self.0 as usize).checked_sub(SYMBOLS.len())?)?;

@@ -15,13 +15,15 @@ pub(crate) fn parse(formula: &str) -> Result<Vec<(Species, f64)>> {
         return Err(refuse("is too long"));
     }
     let plain: String = formula.chars().map(without_subscript).collect();
+    let plain = without_charges(&plain);
     let mut rest = plain.as_str();
     let (mut amounts, mut brackets) = (Vec::<(Species, f64)>::new(), Vec::new());
     while let Some(letter) = rest.chars().next() {
         let mut length = letter.len_utf8();
         let multiplied_from = match letter {
             'A'..='Z' | 'a'..='z' => {
-                length += rest[1..].bytes().take_while(u8::is_ascii_lowercase).count();
+                let letters = 1 + rest[1..].bytes().take_while(u8::is_ascii_lowercase).count();
+                length = leading_molecule(rest).map_or(letters, str::len);
                 let species = rest[..length].parse().map_err(|cause| {
                     let Error { message, remedy, .. } = Error::from(cause);
                     Error::input(format!("in the formula {}: {message}", quoted(formula)), remedy)
@@ -33,7 +35,22 @@ pub(crate) fn parse(formula: &str) -> Result<Vec<(Species, f64)>> {
                 brackets.push(amounts.len());
                 None
             }
-            ')' | ']' => Some(brackets.pop().ok_or_else(|| refuse("has a stray bracket"))?),
+            ')' | ']' => {
+                let start = brackets.pop().ok_or_else(|| refuse("has a stray bracket"))?;
+                if let Some(molecule) = molecule_of(&amounts[start..]) {
+                    amounts.splice(start.., [(molecule, 1.0)]);
+                }
+                Some(start)
+            }
+            '+' => {
+                let remedy = "write each ion as pymatgen does, with spaces, as in `Mg2+16 O2-16`; or drop \
+                              each sign with the number before it, as in Mg16O16";
+                let message = format!(
+                    "the oxidation states in the formula {} cannot be told from its amounts",
+                    quoted(formula)
+                );
+                return Err(Error::input(message, remedy));
+            }
             '-' | '_' => None,
             _ if letter.is_whitespace() => None,
             _ => return Err(refuse(&format!("has a stray {}", quoted(&letter.to_string())))),
@@ -80,12 +97,65 @@ pub(crate) fn need_recasing(formulas: &[String]) -> bool {
         };
         format!("{formula} ").as_bytes().windows(4).any(is_one)
     };
+    // `GA12IN4N16` has gallium, and no guanidinium.
+    let is_atomic =
+        |formula: &String| parse(formula).is_ok_and(|all| all.iter().all(|one| one.0.is_element()));
     let has_long_run = |formula: &String| {
         formula.as_bytes().windows(4).any(|part| part.iter().all(u8::is_ascii_alphabetic))
     };
     (all(u8::is_ascii_lowercase) || all(u8::is_ascii_uppercase))
         && formulas.iter().all(|one| parse(&recased(one)).is_ok())
-        && formulas.iter().any(|one| parse(one).is_err() || counts_one(one) || has_long_run(one))
+        && formulas.iter().any(|one| !is_atomic(one) || counts_one(one) || has_long_run(one))
+}
+
+/// The abbreviation that `text` starts with: `FAPbI3` does, and `FAl` does not. NH4 takes brackets.
+fn leading_molecule(text: &str) -> Option<&'static str> {
+    let symbols = Species::molecules().map(Species::symbol);
+    symbols.filter(|symbol| symbol.bytes().all(|byte| byte.is_ascii_alphabetic())).find(|symbol| {
+        text.strip_prefix(symbol)
+            .is_some_and(|rest| !rest.starts_with(|next: char| next.is_ascii_lowercase()))
+    })
+}
+
+/// The molecule that a bracket such as `(CH3NH3)` spells out.
+fn molecule_of(atoms: &[(Species, f64)]) -> Option<Species> {
+    let mut counts = [0.0; 3];
+    for (species, amount) in atoms {
+        counts[["C", "N", "H"].iter().position(|symbol| *symbol == species.symbol())?] += amount;
+    }
+    Species::molecule_with(
+        counts.map(|count| if count.fract() == 0.0 { count as u8 } else { u8::MAX }),
+    )
+}
+
+/// Drops oxidation states. pymatgen writes sixteen ions as `Mg2+16`, `O2-16` or `Cl-16`, with spaces
+/// between the species. `Au3-Pt1` has a dash, and no charge.
+fn without_charges(formula: &str) -> String {
+    let has_plus = |word: &str| word.split_once('+').is_some_and(|(start, _)| !is_mantissa(start));
+    let is_charged = formula.split_whitespace().any(has_plus);
+    let bare = |word: &str| {
+        let (symbol, rest) =
+            word.split_at(word.bytes().take_while(u8::is_ascii_alphabetic).count());
+        let is_number = |text: &str| text.bytes().all(|byte| b"0123456789.".contains(&byte));
+        match rest.split_once(['+', '-']) {
+            Some((charge, count))
+                if is_number(charge)
+                    && (is_charged
+                        || is_number(count) && !charge.is_empty() && !count.is_empty()) =>
+            {
+                let is_amount =
+                    count.replace("e-", "").bytes().all(|byte| b"0123456789.".contains(&byte));
+                if is_amount { format!("{symbol}{count}") } else { word.to_owned() }
+            }
+            _ => word.to_owned(),
+        }
+    };
+    formula.split_whitespace().map(bare).collect::<Vec<_>>().join(" ")
+}
+
+/// Whether `text` ends like the `5e` of `5e+03`.
+fn is_mantissa(text: &str) -> bool {
+    matches!(text.as_bytes(), [.., b'0'..=b'9', b'e' | b'E'])
 }
 
 fn without_subscript(letter: char) -> char {
@@ -98,7 +168,12 @@ fn without_subscript(letter: char) -> char {
 /// The number at the start of `rest`, or 1 if there is none.
 fn take_amount(rest: &mut &str) -> Option<f64> {
     let text = rest.strip_prefix('_').unwrap_or(rest);
-    let length = text.bytes().take_while(|byte| b"0123456789.,".contains(byte)).count();
+    let mut length = text.bytes().take_while(|byte| b"0123456789.,".contains(byte)).count();
+    // Python writes 0.00005 as 5e-05. No symbol is `e` or `E`.
+    if let (1.., [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]) = (length, &text.as_bytes()[length..])
+    {
+        length += 2 + text[length + 2..].bytes().take_while(u8::is_ascii_digit).count();
+    }
     *rest = &text[length..];
     if length == 0 { Some(1.0) } else { text[..length].replace(',', ".").parse().ok() }
 }

@@ -86,6 +86,11 @@ impl Frame {
         self.number(self.energy_key()?)
     }
 
+    /// False if `pbc` says so of any axis.
+    pub fn is_periodic(&self) -> bool {
+        self.value("pbc").is_none_or(|axes| !axes.contains(['F', 'f', '0']))
+    }
+
     /// The structure with the partial occupancies that ASE keeps under `occupancy`.
     pub fn disordered(&self) -> Result<DisorderedStructure> {
         let Some(json) = self.value("occupancy").and_then(|text| text.strip_prefix("_JSON")) else {
@@ -128,10 +133,18 @@ pub fn read(path: &Path) -> Result<Vec<Frame>> {
 
 /// Like [`read`]; `path` only names the file in errors.
 pub fn parse(text: &str, path: &Path) -> Result<Vec<Frame>> {
+    parse_frames(text, path, false)
+}
+
+/// If `allows_molecules`, a frame without a lattice gets a cell of zeros.
+pub(crate) fn parse_frames(text: &str, path: &Path, allows_molecules: bool) -> Result<Vec<Frame>> {
     let mut lines = Lines::new(text, path);
     let mut frames = Vec::new();
     while let Some(count) = lines.next_filled() {
-        frames.push(parse_frame(count, &mut lines).map_err(|error| lines.locate(error))?);
+        frames.push(
+            parse_frame(count, &mut lines, allows_molecules)
+                .map_err(|error| lines.locate(error))?,
+        );
     }
     match frames.is_empty() {
         true => Err(lines.error("the file is empty", "check that it was copied whole")),
@@ -139,7 +152,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Vec<Frame>> {
     }
 }
 
-fn parse_frame(count: &str, lines: &mut Lines<'_>) -> Result<Frame> {
+fn parse_frame(count: &str, lines: &mut Lines<'_>, allows_molecules: bool) -> Result<Frame> {
     let line = lines.number;
     let atoms: usize = count.parse().map_err(|_| {
         let message = format!("expected the number of atoms of a frame, found {}", quoted(count));
@@ -148,11 +161,15 @@ fn parse_frame(count: &str, lines: &mut Lines<'_>) -> Result<Frame> {
     check_atom_count(atoms)?;
     let mut values = parse_pairs(lines.expect("the comment line")?)?;
     let cell = find(&values, "Lattice").and_then(parse_list).filter(|list| list.len() == 9);
+    let is_molecule = allows_molecules
+        && (find(&values, "Lattice").is_none()
+            || cell.as_ref().is_some_and(|cell| cell.iter().all(|x| *x == 0.0)));
+    let cell = if is_molecule { Some(vec![0.0; 9]) } else { cell };
     let cell = Matrix3::from_column_slice(&cell.ok_or_else(|| {
         let remedy = "add Lattice=\"ax ay az bx by bz cx cy cz\" to this line";
         Error::input("the frame has no `Lattice` of nine numbers, so it is not a crystal", remedy)
     })?);
-    let inverse = invert_cell(&cell)?;
+    let inverse = if is_molecule { cell } else { invert_cell(&cell)? };
     let layout = Layout::parse(find(&values, "Properties").unwrap_or("species:S:1:pos:R:3"))?;
     values.retain(|(key, _)| !["lattice", "properties"].contains(&&*key.to_ascii_lowercase()));
 

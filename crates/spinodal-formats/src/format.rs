@@ -54,7 +54,12 @@ impl Format {
             text.lines().any(|line| begins(line).as_deref() == Some(start))
         };
         let is_count = filled.next()?.parse::<u64>().is_ok();
-        if is_count && filled.next()?.to_ascii_lowercase().contains("lattice") {
+        if is_count
+            && filled
+                .next()
+                .map(str::to_ascii_lowercase)
+                .is_some_and(|line| line.contains("lattice") || line.contains("properties="))
+        {
             Some(Self::ExtendedXyz)
         } else if has_line("_cell_length_a") || has_line("_cell.length_a") {
             Some(Self::Cif)

@@ -20,6 +20,22 @@ pub const COMPRESSED_ENDINGS: [&str; 3] = ["xz", "gz", "bz2"];
 /// Enough of a file to tell its format and its encoding.
 const HEAD_BYTES: u64 = 1 << 18;
 
+/// How the files start that people may take for input, what they are, and what to do.
+#[rustfmt::skip]
+const OTHER_FORMATS: [(&[u8], &str, &str); 11] = [
+    (b"\x89HDF", "an HDF5 file", "give the run's OUTCAR or vasprun.xml, or export a table as CSV"),
+    (b"\x93NUMPY", "a NumPy array", "save it as CSV with a header, as with `numpy.savetxt`"),
+    (b"\x80\x02", "a Python pickle", PICKLE), (b"\x80\x03", "a Python pickle", PICKLE),
+    (b"\x80\x04", "a Python pickle", PICKLE), (b"\x80\x05", "a Python pickle", PICKLE),
+    (b"PAR1", "a Parquet table", "save it as CSV, as with pandas' `to_csv`"),
+    (b"%PDF-", "a PDF document", "copy its table into a CSV file"),
+    (b"\x28\xb5\x2f\xfd", "a zstd archive", "decompress it first"),
+    (b"SQLite format 3\0", "an SQLite database", "if it is ASE's, read its cells with `spinodal analyze`"),
+    (b"- of Ulm", "an ASE trajectory", "read its cells with `spinodal analyze`"),
+];
+const PICKLE: &str =
+    "load it in Python, and save a table as CSV, entries as JSON or atoms as extended XYZ";
+
 /// Streams a file, which may be compressed with gzip, bzip2 or xz whatever its name. A read fails
 /// once the content passes a limit; pass such errors to [`Error::reading`].
 pub fn open(path: &Path) -> Result<Box<dyn BufRead>> {
@@ -37,8 +53,17 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     read_at_most(path, DATA_BYTES)
 }
 
+/// A whole file that need not have lines, as JSON and binary files have none.
+pub(crate) fn read_unbroken(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let source = Guarded::open(path, limit, limit.min(UNPACKED_BYTES))?;
+    read_all(Guarded { longest_line: usize::MAX, ..source }, path)
+}
+
 fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let mut source = Guarded::open(path, limit, limit.min(UNPACKED_BYTES))?;
+    read_all(Guarded::open(path, limit, limit.min(UNPACKED_BYTES))?, path)
+}
+
+fn read_all(mut source: Guarded, path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(source.known_size.unwrap_or(0) as usize);
     source.read_to_end(&mut bytes).map_err(|cause| failure(path, &cause))?;
     Ok(bytes)
@@ -70,6 +95,11 @@ pub(crate) fn failure(path: &Path, cause: &io::Error) -> Error {
 ///
 /// A wrongly guessed code page can only change letters outside ASCII, never a number.
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
+    if let Some((_, format, remedy)) =
+        OTHER_FORMATS.iter().find(|(start, ..)| bytes.starts_with(start))
+    {
+        return Err(Error::input(format!("this is {format}, not a text file"), *remedy));
+    }
     let text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(utf16(&bytes)) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes).unwrap_or_else(|failed| decode_legacy(failed.as_bytes())),
@@ -128,6 +158,7 @@ struct Guarded {
     taken: Arc<AtomicU64>,
     given: u64,
     line_length: usize,
+    longest_line: usize,
 }
 
 impl Guarded {
@@ -158,12 +189,20 @@ impl Guarded {
             }
         };
         let limit = if known_size.is_some() { limit } else { unpacked_limit };
-        Ok(Self { inner, known_size, limit, taken, given: 0, line_length: 0 })
+        Ok(Self {
+            inner,
+            known_size,
+            limit,
+            taken,
+            given: 0,
+            line_length: 0,
+            longest_line: LINE_BYTES,
+        })
     }
 
     fn excess(&self) -> Option<String> {
         let taken = self.taken.load(Ordering::Relaxed);
-        if self.line_length > LINE_BYTES {
+        if self.line_length > self.longest_line {
             Some(format!("a line is longer than the limit of {} MB", LINE_BYTES as u64 / MEGABYTE))
         } else if self.given > self.limit {
             let limit = self.limit / MEGABYTE;

@@ -26,7 +26,10 @@ pub const ROWS: usize = 5_000_000;
 pub const WORKBOOK_BYTES: u64 = 600 * MEGABYTE;
 
 /// Species in one table.
-pub const SPECIES: usize = 20;
+pub const SPECIES: usize = spinodal_records::MOST_SPECIES;
+
+/// Cells in a database, a trajectory or a JSON file.
+pub const CELLS: usize = 1_000_000;
 
 /// Any other text, plain or decompressed. CIFs with reflections have up to 50 MB.
 pub const TEXT_BYTES: u64 = 100 * MEGABYTE;

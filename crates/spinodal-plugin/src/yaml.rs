@@ -89,6 +89,7 @@ pub fn parse(text: &str, file: Option<&Path>) -> Result<(Value, Locations)> {
 /// YAML forbids tabs in indentation. Where no line is indented with spaces they can only mean
 /// depth, so each becomes two spaces.
 fn with_spaces(text: &str) -> String {
+    let text = &with_plain_spaces(text);
     if text.lines().any(|line| line.starts_with(' ') && !line.trim().is_empty()) {
         return text.to_owned();
     }
@@ -97,6 +98,26 @@ fn with_spaces(text: &str) -> String {
         "  ".repeat(line.len() - rest.len()) + rest
     };
     text.split_inclusive('\n').map(indent).collect()
+}
+
+/// Web pages indent with no-break spaces, which YAML takes for letters. Those in quotes are kept.
+fn with_plain_spaces(text: &str) -> String {
+    let mut quote = None;
+    let plain = |letter: char| {
+        quote = match letter {
+            '\n' => None,
+            '"' | '\'' if quote.is_none() => Some(letter),
+            _ => quote.filter(|open| *open != letter),
+        };
+        match letter {
+            '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{3000}' if quote.is_none() => {
+                Some(' ')
+            }
+            '\u{200b}' | '\u{2060}' if quote.is_none() => None,
+            _ => Some(letter),
+        }
+    };
+    text.chars().filter_map(plain).collect()
 }
 
 fn line_and_column(location: Location) -> (usize, usize) {

@@ -9,7 +9,7 @@ steps:
   - set: {nequix.fmax: 0.02}
 
   # A database has all of these in its free energy.
-  - if: not step table
+  - if: not step calphad
     then:
       - thermal
       - magnetism
@@ -48,7 +48,7 @@ steps:
   - cahn
   - if: binary
     then: [binodal]
-  - if: not step table
+  - if: not step calphad
     then:
       - expected-range
       # The paper's curve, as `predict` or `analyze` gives it.

@@ -58,6 +58,7 @@ pub(crate) fn run(
         );
         runs.push(run);
     }
+    check_comparable(&runs, context).map_err(|error| whole.spec.locate("system.lattice", error))?;
     let (space, t) = (
         runs[0].tiles.system.space.clone(),
         whole.spec.system.temperature.unwrap_or(DEFAULT_TEMPERATURE),
@@ -70,9 +71,33 @@ pub(crate) fn run(
         .map_or_else(|| space.equimolar(), |focus| spinodal_core::result::composition(&focus.x));
     let mut main = runs.swap_remove(lowest(&runs, &focus, t));
     main.result.lattices = Some(comparison);
+    main.result.warnings.extend(context.warnings());
     main.result.provenance.pipeline = whole.spec.to_value();
     main.attachments.extend(files);
     Ok(main)
+}
+
+/// The user's data must hold each lattice apart, and on one scale of energy.
+fn check_comparable(runs: &[RunOutput], context: &Context) -> Result<()> {
+    let (one, other) = (&runs[0].tiles, &runs[1].tiles);
+    if one.groups == other.groups || one.system.space != other.system.space {
+        let remedy = "name that one; a table tells its lattices apart by a column `phase`";
+        return Err(Error::input(
+            "finished results lie on one lattice, but several are named",
+            remedy,
+        ));
+    }
+    let is_own_zero = |run: &RunOutput| {
+        run.tiles
+            .end_member_energies()
+            .is_some_and(|ends| ends.iter().all(|(_, energy)| *energy == 0.0))
+    };
+    if runs.iter().all(is_own_zero) && one.temperatures.is_empty() {
+        let message = "the end members are at zero on every lattice, so each spinodal holds, but not which \
+                       lattice is the lowest; give total energies for that";
+        context.warn("no_common_zero", message);
+    }
+    Ok(())
 }
 
 /// The corrected free energy, less the correction of the unmixed end members. That part is linear

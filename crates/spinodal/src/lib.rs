@@ -14,6 +14,7 @@ mod paths;
 mod plan;
 mod presets;
 mod recipe;
+mod sources;
 mod spread;
 pub mod system;
 

@@ -5,6 +5,7 @@ use spinodal_ase as _;
 use spinodal_binodal as _;
 use spinodal_cahn as _;
 use spinodal_calibrate as _;
+use spinodal_calphad as _;
 use spinodal_cells as _;
 use spinodal_coherent as _;
 use spinodal_cumulants as _;

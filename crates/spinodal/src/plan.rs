@@ -2,11 +2,12 @@ use std::path::Path;
 
 use serde_json::json;
 use spinodal_core::pipeline::PipelineSpec;
-use spinodal_core::{Context, Error, Result, Role};
+use spinodal_core::{Context, Error, Result, Role, TileSet};
 use spinodal_crystal::CompositionSpace;
 
 use crate::presets::{DEFAULT_PRESET, PresetFile, Start, Unfolding};
 use crate::recipe::Recipe;
+use crate::sources;
 
 /// A [`Recipe`], with any preset and with steps to append: all that the flags can ask of a pipeline.
 #[derive(Debug, Clone)]
@@ -53,15 +54,16 @@ impl Plan {
         self.recipe.apply_with(&self.preset, &self.add, spec, space, context)
     }
 
-    /// Adds the steps that follow the ensemble; `needs_provider` unless that brings the energies.
+    /// Adds the steps that follow the ensemble; `data` are its tiles, if it brings the energies.
     pub(crate) fn complete(
         &self,
         spec: &mut PipelineSpec,
         space: &CompositionSpace,
-        needs_provider: bool,
+        data: Option<&TileSet>,
         context: &Context,
     ) -> Result<()> {
         let provider = |context: &Context| self.recipe.energy_step(&space.elements(), context);
+        let needs_provider = data.is_none();
         let is_open = needs_provider && !self.recipe.names_provider(context);
         if is_open {
             // The preset may bring its own, and then nothing is to be said of this one.
@@ -76,6 +78,7 @@ impl Plan {
             provider(context)?;
         }
         self.fill_gaps(spec, space, context)?;
+        data.map_or(Ok(()), |tiles| sources::adapt(spec, tiles, &self.recipe, context))?;
         self.recipe.apply_flags(&self.add, spec, context)?;
         unfolding.check(spec)
     }

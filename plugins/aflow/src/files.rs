@@ -38,12 +38,6 @@ pub(crate) fn inputs_below(root: &Path) -> impl Iterator<Item = Result<PathBuf>>
     })
 }
 
-/// Whether the tree below `root` has an AFLOW-POCC run.
-pub fn holds_runs(root: &Path) -> bool {
-    let is_pocc = |input: PathBuf| !matches!(crate::Run::read(&input), Ok(None));
-    inputs_below(root).flatten().any(is_pocc)
-}
-
 /// The lines between `[TAG]START…` and `[TAG]STOP…`.
 pub(crate) struct Block<'a> {
     /// What follows `START`, without its `.` or `_`.

@@ -14,9 +14,8 @@ use spinodal_core::{
     TileGroup, TileSet, register,
 };
 use spinodal_crystal::{Formula, Parent};
-use spinodal_formats::parent_in_order;
+use spinodal_records::{Account, Gathered, Per, Rules, parent_in_order};
 
-pub use crate::files::holds_runs;
 use crate::run::Run;
 
 /// Reads the runs below a folder as AFLOW leaves them, compressed or not: a folder with `aflow.in`
@@ -64,10 +63,19 @@ impl Ensemble for Aflow {
             progress.advance(1);
         }
         drop(progress);
-        let mut set = TileSet::new(System::on(parent), groups);
-        set.settle_missing(self.missing, "aflow", context).map_err(|error| error.in_file(&root))?;
-        set.source = Some(describe_source(static_runs, set.tile_count(), context));
-        set.settle_outliers(self.outliers, context);
+        // AFLOW states the composition, the weight and the unit of every tile.
+        let set = TileSet::new(System::on(parent), groups);
+        let mut account = Account::new(&root, "aflow", "runs", set.tile_count());
+        (account.energy, account.per) = ("H_atom".to_owned(), Some(Per::Atom));
+        account.reading = "the enthalpies are per atom, as AFLOW gives them".to_owned();
+        let mut rules = Rules::new("aflow", "");
+        (rules.missing, rules.outliers) = (self.missing, self.outliers);
+        let finished = set.groups.iter().flat_map(TileGroup::finished).count();
+        let settled = Gathered::new(set, account).settle(&rules, context);
+        let Gathered { tiles: mut set, account, .. } =
+            settled.map_err(|error| error.in_file(&root))?;
+        set.source = Some(describe_source(static_runs, finished, context));
+        account.publish(context)?;
         context.cite("K. Yang, C. Oses, S. Curtarolo, Chem. Mater. 28, 6484 (2016)");
         Ok(set)
     }
@@ -75,6 +83,11 @@ impl Ensemble for Aflow {
     fn supplies_energies(&self) -> bool {
         true
     }
+}
+
+/// Whether the tree below `root` has an AFLOW-POCC run.
+pub fn holds_runs(root: &Path) -> bool {
+    files::inputs_below(root).flatten().any(|input| !matches!(Run::read(&input), Ok(None)))
 }
 
 fn read_runs(root: &Path, context: &Context) -> Result<Vec<Run>> {

@@ -11,20 +11,7 @@ use spinodal_core::{
     SystemRequest, TileSet, Top, effect, register,
 };
 use spinodal_random::{EnergySetting, probe_tiles, relax_all};
-#[derive(PartialEq)]
-enum TileKind {
-    Ordered,
-    Random,
-}
-impl TileKind {
-    fn of(t: &TileSet) -> Self {
-        if t.groups.iter().flat_map(|g| &g.tiles).all(spinodal_atomistic::is_held) {
-            Self::Random
-        } else {
-            Self::Ordered
-        }
-    }
-}
+use spinodal_records::TileKind;
 
 use crate::corrections::{RandomLimit, ShortRangeOrder, add_order, describe_pairs};
 use crate::pairs::PairModel;

@@ -65,12 +65,17 @@ impl<'a> Mapper<'a> {
     /// The best mapping, or `None` if the atoms fit no superlattice at any moderate strain. Empty
     /// sites may be listed as `Va`, all of them, or left out.
     pub fn map(&self, structure: &Structure) -> Option<Mapping<'a>> {
-        self.search(structure, None)
+        self.search(structure, None, f64::INFINITY)
+    }
+
+    /// As [`Self::map`], but much quicker to give up: no principal strain may pass `most_strain`.
+    pub fn map_within(&self, structure: &Structure, most_strain: f64) -> Option<Mapping<'a>> {
+        self.search(structure, None, most_strain)
     }
 
     /// The best of the mappings whose rotation [is aligned](Self::is_aligned) with `frame`.
     pub fn map_in_frame(&self, structure: &Structure, frame: &Matrix3<f64>) -> Option<Mapping<'a>> {
-        self.search(structure, Some(frame))
+        self.search(structure, Some(frame), f64::INFINITY)
     }
 
     /// Whether two rotations differ by little more than a symmetry of the parent, or an inversion.
@@ -82,7 +87,12 @@ impl<'a> Mapper<'a> {
             .any(|symmetry| symmetry.dot(&between).abs() > 1.0 + 2.0 * MOST_TURN.cos())
     }
 
-    fn search(&self, structure: &Structure, frame: Option<&Matrix3<f64>>) -> Option<Mapping<'a>> {
+    fn search(
+        &self,
+        structure: &Structure,
+        frame: Option<&Matrix3<f64>>,
+        limit: f64,
+    ) -> Option<Mapping<'a>> {
         if !structure.volume().is_normal() {
             return None;
         }
@@ -96,7 +106,7 @@ impl<'a> Mapper<'a> {
         let least_swelling = sizes.iter().map(|&cells| swelling(cells)).fold(f64::MAX, f64::min);
         let mut best: Option<(f64, Mapping<'a>)> = None;
         let mut searched = 0.0_f64;
-        for most_strain in STRAIN_STAGES {
+        for most_strain in STRAIN_STAGES.into_iter().take_while(|strain| *strain <= limit) {
             for &cells in &sizes {
                 let penalty = swelling(cells) - least_swelling;
                 let is_hopeless = |best: &Option<(f64, _)>, misfit: f64| {

@@ -1,6 +1,7 @@
 //! Tables as people save them: CSV with any separator, aligned text, or a workbook.
 
 mod decimal;
+mod header;
 mod separator;
 mod workbook;
 
@@ -11,27 +12,15 @@ use std::path::{Path, PathBuf};
 use spinodal_core::{Error, Result};
 
 use self::decimal::DecimalMark;
+pub use self::header::Expectation;
+pub(crate) use self::header::Header;
 use self::separator::Separator;
 use crate::input;
 use crate::limits::ROWS;
 use crate::lines::quoted;
 
-/// The header is looked for in this many lines.
-const TITLE_LINES: usize = 200;
-
 /// The decimal mark and the meaning of `#` are told from this many rows.
 const SAMPLED_ROWS: usize = 2000;
-
-/// What a reader expects of a table.
-#[derive(Clone, Copy)]
-pub struct Expectation<'a> {
-    /// Whether a line's cells are the header. Lines above it are a title.
-    pub is_header: &'a dyn Fn(&[String]) -> bool,
-    /// The columns that it must have, in words, for the message if none is.
-    pub columns: &'a str,
-    /// The sheet of a workbook; by default the only one with such a header.
-    pub sheet: Option<&'a str>,
-}
 
 /// A header and the rows below it.
 pub struct Sheet {
@@ -78,18 +67,28 @@ impl Row<'_> {
 
 impl Sheet {
     pub fn read(path: &Path, expected: Expectation<'_>) -> Result<Self> {
-        check_line_count(path)?;
-        Self::from_bytes(input::read_bytes(path)?, path, expected)
+        Self::from_bytes(read_bytes(path)?, path, expected)
     }
 
     /// Like [`Self::read`]; `path` only names the file in errors.
     pub fn from_bytes(bytes: Vec<u8>, path: &Path, expected: Expectation<'_>) -> Result<Self> {
+        Self::explained(bytes, path, expected, &|_| None)
+    }
+
+    /// Like [`Self::from_bytes`]; `explain` may tell from the text why it has no header.
+    pub(crate) fn explained(
+        bytes: Vec<u8>,
+        path: &Path,
+        expected: Expectation<'_>,
+        explain: &dyn Fn(&str) -> Option<Error>,
+    ) -> Result<Self> {
         let text = match is_workbook(&bytes) {
             true => workbook::as_text(&bytes, expected),
             false => input::decode(bytes),
         };
         let text = text.map_err(|error| error.in_file(path))?;
         let Some(header) = Header::find(&text, expected.is_header) else {
+            explain(&text).map_or(Ok(()), |error| Err(error.in_file(path)))?;
             let first = text.lines().map(str::trim).find(|line| !line.is_empty());
             let message = first.map_or("the file is empty".into(), |first| {
                 format!(
@@ -208,6 +207,11 @@ pub(crate) fn is_workbook(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    check_line_count(path)?;
+    input::read_bytes(path)
+}
+
 /// Refuses a table with too many lines before it takes up memory.
 fn check_line_count(path: &Path) -> Result<()> {
     let (mut source, mut lines) = (input::open_whole(path)?, 0);
@@ -221,34 +225,4 @@ fn check_line_count(path: &Path) -> Result<()> {
     }
     let message = format!("the table has more than the limit of {ROWS} lines");
     Err(Error::input(message, "keep a random sample of the tiles").in_file(path))
-}
-
-pub(crate) struct Header {
-    cells: Vec<String>,
-    separator: Separator,
-    line: usize,
-    /// The byte after it.
-    end: usize,
-}
-
-impl Header {
-    pub(crate) fn find(text: &str, is_header: &dyn Fn(&[String]) -> bool) -> Option<Self> {
-        let (mut end, mut found) = (0, None);
-        for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
-            end += line.len();
-            let below = || text[end..].lines().take(TITLE_LINES);
-            let candidates = Separator::candidates(line, below()).into_iter();
-            let mut headers = candidates.filter(|(_, cells)| cells.len() > 1 && is_header(cells));
-            let Some((separator, cells)) = headers.next() else { continue };
-            // A title such as "formula and energy of each tile" reads like a header of aligned text.
-            let is_sure = !line.starts_with('#') && separator.fits(cells.len(), below());
-            if is_sure || found.is_none() {
-                found = Some(Self { cells, separator, line: index + 1, end });
-            }
-            if is_sure {
-                break;
-            }
-        }
-        found
-    }
 }

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, Xlsx, XlsxError};
 use spinodal_core::{Error, Result};
 
-use super::{Expectation, Header};
+use super::header::{Expectation, Header};
 use crate::limits::{MEGABYTE, ROWS, UNPACKED_BYTES, WORKBOOK_BYTES};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;

@@ -107,6 +107,14 @@ impl StructureFile {
         if let Some(key) = frame.energy_key().filter(|key| !key.eq_ignore_ascii_case("energy")) {
             context.notice(format!("the frame has its energy under `{key}`"));
         }
+        if !frame.is_periodic() {
+            let axes = frame.value("pbc").unwrap_or_default();
+            let message = format!(
+                "the frame has pbc=\"{axes}\", so it is no crystal, but it is taken as periodic along all \
+                 three axes; a slab or a molecule needs vacuum in its cell"
+            );
+            context.warn("not_periodic", message);
+        }
         let structure = frame.disordered().map_err(|error| error.at_line(path, frame.line))?;
         Ok(Self { format: Format::ExtendedXyz, structure, energy: frame.energy(), frames: count })
     }

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use nalgebra::{Matrix3, Matrix6, Vector3};
-use spinodal_core::{Error, Result, Tile};
+use spinodal_core::{Error, Result, TileEnergy};
 use spinodal_crystal::{CompositionSpace, DisorderedStructure, Occupant, Parent, Site};
+use spinodal_records::Contents;
 
 use crate::lines::quoted;
 use crate::number;
@@ -20,14 +21,6 @@ pub(super) const OFF_LATTICE: &str = "off_lattice";
 pub(super) const ELASTIC: &str = "elastic_tensor";
 /// Followed by a temperature and `K`.
 pub(super) const THERMAL: &str = "thermal_";
-
-/// What any row of a composition may say of all of them.
-#[derive(Default)]
-pub(super) struct GroupExtras {
-    pub is_check: bool,
-    pub is_sample: bool,
-    pub error_modes: Vec<f64>,
-}
 
 /// A column whose first filled cell holds for the whole table.
 pub(super) struct Statement {
@@ -73,7 +66,21 @@ impl Extras {
         }
     }
 
-    pub fn read(&mut self, row: &Row<'_>, tile: &mut Tile, group: &mut GroupExtras) -> Result<()> {
+    /// Those that it reads.
+    pub fn columns(&self) -> Vec<usize> {
+        let statements = [&self.system, &self.lattice, &self.cell].map(|one| one.column);
+        let others =
+            [self.is_check, self.is_sample, self.error_modes, self.off_lattice, self.elastic];
+        statements
+            .into_iter()
+            .chain(others)
+            .flatten()
+            .chain(self.thermal.iter().map(|one| one.1))
+            .collect()
+    }
+
+    /// Takes what a row says of the table and of its composition.
+    pub fn read(&mut self, row: &Row<'_>, group: &mut Contents) -> Result<()> {
         let filled =
             |column: Option<usize>| Some(row.text(column?)).filter(|text| !text.is_empty());
         for statement in [&mut self.system, &mut self.lattice, &mut self.cell] {
@@ -92,7 +99,14 @@ impl Extras {
         if let Some(text) = filled(self.error_modes) {
             group.error_modes = parse_list(text, |_| true)?;
         }
-        let Some(result) = tile.result_mut() else { return Ok(()) };
+        Ok(())
+    }
+
+    /// What a row says of its finished tile.
+    pub fn of_tile(&self, row: &Row<'_>) -> Result<Option<Box<TileEnergy>>> {
+        let filled =
+            |column: Option<usize>| Some(row.text(column?)).filter(|text| !text.is_empty());
+        let mut result = TileEnergy::default();
         let strayed = filled(self.off_lattice).filter(|text| !is_no(text));
         result.off_lattice = strayed.map(|text| unprotect(text).to_owned());
         if let Some(text) = filled(self.elastic) {
@@ -101,7 +115,7 @@ impl Extras {
         }
         let thermal = self.thermal.iter().map(|(_, column)| row.number(*column));
         result.thermal = thermal.collect::<Result<_>>()?;
-        Ok(())
+        Ok((result != TileEnergy::default()).then(|| Box::new(result)))
     }
 }
 

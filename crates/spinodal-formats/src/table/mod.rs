@@ -2,16 +2,14 @@
 
 mod columns;
 mod extras;
-mod inference;
-mod placement;
-mod plausibility;
 mod read;
 mod rows;
+mod shares;
 mod write;
 
 pub(crate) use columns::is_header;
-pub use plausibility::check_magnitudes;
-pub use read::{parse_tiles, read_tiles};
+pub use read::{parse_records, parse_tiles, read_records, read_tiles};
+pub use spinodal_records::check_magnitudes;
 pub use write::tiles_csv;
 
 #[cfg(test)]

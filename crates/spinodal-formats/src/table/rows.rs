@@ -1,13 +1,13 @@
-//! The rows of an energy table, read before the system is known.
+//! The rows of an energy table as records.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 
-use spinodal_core::{Error, Result, Tile, TileEnergy, TileState};
-use spinodal_crystal::Species;
+use spinodal_core::{Error, Result};
+use spinodal_records::{Contents, Per, Quantity, Records};
 
-use super::columns::{Basis, Columns, Measure, Share};
-use super::extras::{Extras, GroupExtras, unprotect};
+use super::columns::{Columns, Values};
+use super::extras::{Extras, unprotect};
+use super::shares::Share;
 use crate::amounts;
 use crate::lines::quoted;
 use crate::sheet::{Row, Sheet};
@@ -16,140 +16,125 @@ use crate::sheet::{Row, Sheet};
 const NO_VALUE: [&str; 13] =
     ["", "-", "–", "—", "?", "nan", "-nan", "na", "n/a", "#n/a", "none", "null", "failed"];
 
-/// The rows that have the same contents.
-pub(super) struct Batch {
-    /// Of the first of them.
-    pub line: usize,
-    /// The atoms of a tile; empty if the table only has fractions.
-    pub amounts: Vec<(Species, f64)>,
-    /// One for each of the table's fraction columns, where those are used.
-    pub fractions: Vec<f64>,
-    /// The values of the columns of atoms and of sites.
-    pub atoms: Option<f64>,
-    pub sites: Option<f64>,
-    pub extras: GroupExtras,
-    /// With energies and volumes for each entry of the formula, or each site without a formula.
-    pub tiles: Vec<Tile>,
-}
-
-impl Batch {
-    /// The atoms, and stated vacancies, that the values are shared among.
-    pub fn entries(&self) -> Option<f64> {
-        let listed = self.amounts.iter().map(|(_, amount)| amount).sum::<f64>();
-        if self.amounts.is_empty() {
-            return self.sites.or(self.atoms);
-        }
-        // Au0.3Pt0.7 gives proportions only, and so does AuPt for a tile of ten atoms.
-        let is_whole = self.amounts.iter().all(|(_, amount)| amount.fract() == 0.0);
-        self.atoms.filter(|atoms| !is_whole || atoms % listed == 0.0).or(Some(listed))
-    }
-}
-
-pub(super) fn read_batches(
+pub(super) fn read_rows(
     sheet: &Sheet,
     columns: &Columns,
     extras: &mut Extras,
-) -> Result<Vec<Batch>> {
-    let names_sublattices = columns.shares.iter().any(|share| share.sublattice.is_some());
+    records: &mut Records,
+) -> Result<()> {
+    let names_sublattices = columns.shares.iter().any(|share| share.fraction.sublattice.is_some());
     let shares =
         if columns.formula.is_none() || names_sublattices { &*columns.shares } else { &[] };
+    records.fractions =
+        shares.iter().filter(|share| !share.is_count).map(|share| share.fraction).collect();
+    (records.energy, records.volume) =
+        (quantity(&columns.energy, columns), quantity(&columns.volume, columns));
     let keyed: Vec<usize> = (columns.formula.into_iter().chain(columns.atoms).chain(columns.sites))
         .chain(shares.iter().map(|share| share.column))
         .collect();
     let formulas = columns.formula.map(|column| sheet.sample(column)).transpose()?;
     let needs_recasing = formulas.is_some_and(|formulas| amounts::need_recasing(&formulas));
-    let (mut batches, mut known, mut key) = (Vec::new(), HashMap::new(), String::new());
+    let (headers, of_extras) = (&sheet.headers, extras.columns());
+    let is_label = |at: &usize| {
+        !columns.uses(*at, &headers[*at]) && !of_extras.contains(at) && !headers[*at].is_empty()
+    };
+    let labels: Vec<usize> = (0..headers.len()).filter(is_label).collect();
+    // CASM marks the configurations that are to be used.
+    let selected = headers.iter().position(|header| header == "selected");
+    let (mut known, mut key) = (HashMap::new(), String::new());
     sheet.for_each_row(|row| {
+        let id = columns.id.map_or("", |column| unprotect(row.text(column)));
+        let name = if id.is_empty() { format!("line {}", row.line) } else { id.to_owned() };
+        if selected.is_some_and(|column| ["0", "false", "False"].contains(&row.text(column))) {
+            records.unusable.push(("not `selected`", name));
+            return Ok(());
+        }
         key.clear();
         keyed.iter().for_each(|&column| key.extend([row.text(column), "\n"]));
         if !known.contains_key(&key) {
-            batches.push(new_batch(row, columns, shares, needs_recasing)?);
-            known.insert(key.clone(), batches.len() - 1);
+            records.contents.push(contents(row, sheet, columns, shares, needs_recasing)?);
+            known.insert(key.clone(), records.contents.len() - 1);
         }
-        let batch = &mut batches[known[&key]];
-        let mut tile = read_tile(row, sheet, columns, batch.entries())?;
-        extras.read(row, &mut tile, &mut batch.extras)?;
-        batch.tiles.push(tile);
+        let place = known[&key];
+        extras.read(row, &mut records.contents[place])?;
+        let (degeneracy, entries) = (degeneracy(row, columns)?, records.contents[place].entries());
+        let volume = value(row, sheet, &columns.volume, entries)?;
+        if volume.is_some_and(|volume| volume <= 0.0) {
+            return Err(row.error("the volume is not positive", "mend it, or leave the cell empty"));
+        }
+        let energy = value(row, sheet, &columns.energy, entries)?.ok_or_else(|| {
+            let text = row.text(columns.energy[0].column);
+            let place = if id.is_empty() { String::new() } else { format!("line {}: ", row.line) };
+            format!(
+                "{place}its energy is {}",
+                if text.is_empty() { "empty".into() } else { quoted(text) }
+            )
+        });
+        let more = if energy.is_ok() { extras.of_tile(row)? } else { None };
+        let record = records.push(name, place, energy);
+        (record.volume, record.degeneracy, record.more) = (volume, degeneracy, more);
+        labels.iter().for_each(|&column| records.label(&headers[column], row.text(column)));
         Ok(())
-    })?;
-    Ok(batches)
+    })
 }
 
-fn new_batch(
+/// What [`value`] gives.
+fn quantity(all: &[Values], columns: &Columns) -> Quantity {
+    let is_per_atom = |one: &&Values| matches!(one.quantity.per, Some(Per::Atom | Per::Site));
+    match (all, all.iter().find(is_per_atom)) {
+        ([], _) => Quantity::default(),
+        ([only], _) => only.quantity.clone(),
+        ([first, ..], per_atom) => {
+            let mut quantity = per_atom.unwrap_or(first).quantity.clone();
+            let counts_sites = columns.formula.is_none() && columns.sites.is_some();
+            quantity.per = if counts_sites {
+                Some(Per::Site)
+            } else {
+                quantity.per.filter(|_| per_atom.is_some()).or(Some(Per::Atom))
+            };
+            quantity
+        }
+    }
+}
+
+fn contents(
     row: &Row<'_>,
+    sheet: &Sheet,
     columns: &Columns,
     shares: &[Share],
     needs_recasing: bool,
-) -> Result<Batch> {
-    let values = shares.iter().map(|share| share_of(row, share)).collect::<Result<Vec<_>>>()?;
+) -> Result<Contents> {
+    let value =
+        |share: &Share| share.value(row, Share::element(&sheet.headers[share.column]).is_some());
+    let values = shares.iter().map(value).collect::<Result<Vec<_>>>()?;
     let are_counts = shares.iter().any(|share| share.is_count);
-    let amounts = match columns.formula {
+    let mut contents = Contents::default();
+    contents.amounts = match columns.formula {
         Some(column) if needs_recasing => amounts::parse(&amounts::recased(row.text(column)))?,
         Some(column) => amounts::parse(unprotect(row.text(column)))?,
         None if are_counts && values.iter().sum::<f64>() <= 0.0 => {
             return Err(row.error("the tile has no atoms", "mend or remove the row"));
         }
         None if are_counts => {
-            shares.iter().flat_map(|one| one.species).zip(values.clone()).collect()
+            shares.iter().flat_map(|one| one.fraction.species).zip(values.clone()).collect()
         }
         None => Vec::new(),
     };
     let size =
         |column: Option<usize>| row.number(column?).ok().filter(|size| (1.0..1e9).contains(size));
-    let (atoms, sites) = (size(columns.atoms), size(columns.sites));
-    let fractions = if are_counts { Vec::new() } else { values };
-    let (extras, tiles) = Default::default();
-    Ok(Batch { line: row.line, amounts, fractions, atoms, sites, extras, tiles })
+    (contents.line, contents.atoms, contents.sites) =
+        (row.line, size(columns.atoms), size(columns.sites));
+    contents.fractions = if are_counts { Vec::new() } else { values };
+    Ok(contents)
 }
 
-fn share_of(row: &Row<'_>, share: &Share) -> Result<f64> {
-    let text = row.text(share.column);
-    let percent = text.strip_suffix('%').map(|number| number.replace(',', "."));
-    let value = match percent.as_deref().and_then(crate::number::parse) {
-        Some(percent) => percent / 100.0,
-        None if text.contains('/') => crate::number::parse_ratio(text).unwrap_or(f64::NAN),
-        None => row.number(share.column)? / if share.is_percent { 100.0 } else { 1.0 },
-    };
-    match value >= 0.0 && value <= if share.is_count { 1e9 } else { 1.0 + 1e-9 } {
-        true => Ok(value),
-        false => Err(row.error(
-            format!("the amount {} is out of range", quoted(text)),
-            "give fractions from 0 to 1, or put (at%) in the header",
-        )),
-    }
-}
-
-fn read_tile(
-    row: &Row<'_>,
-    sheet: &Sheet,
-    columns: &Columns,
-    entries: Option<f64>,
-) -> Result<Tile> {
+fn degeneracy(row: &Row<'_>, columns: &Columns) -> Result<f64> {
     let degeneracy = columns.degeneracy.map_or(Ok(1.0), |column| row.number(column))?;
     if !(1e-100..1e100).contains(&degeneracy) {
         let remedy = "give the positive number of arrangements that the tile stands for";
         return Err(row.error(format!("the degeneracy is {degeneracy:?}"), remedy));
     }
-    let volume = per_entry(row, sheet, &columns.volume, entries)?;
-    if volume.is_some_and(|volume| volume <= 0.0) {
-        return Err(row.error("the volume is not positive", "mend it, or leave the cell empty"));
-    }
-    let mut id = columns.id.map_or("", |column| unprotect(row.text(column))).to_owned();
-    let state = match per_entry(row, sheet, &columns.energy, entries)? {
-        Some(energy) => TileState::Done(TileEnergy { energy, volume, ..TileEnergy::default() }),
-        None => {
-            let text = row.text(columns.energy[0].column);
-            let mut reason =
-                if id.is_empty() { id.clone() } else { format!("line {}: ", row.line) };
-            let found = if text.is_empty() { "empty".into() } else { quoted(text) };
-            let _ = write!(reason, "its energy is {found}");
-            TileState::Failed(reason)
-        }
-    };
-    if id.is_empty() {
-        id = format!("line {}", row.line);
-    }
-    Ok(Tile { id, degeneracy, sites: 1.0, ideal: None, state })
+    Ok(degeneracy)
 }
 
 /// A value and half the step of its last digit.
@@ -159,25 +144,26 @@ struct Reading {
     rounding: f64,
 }
 
-/// The value for one entry of the formula. Of several columns, which must agree, the one with the
-/// most digits counts, and at full precision the one that needs no division.
-fn per_entry(
+/// The value of a single column as it stands. Several columns give that for one of the `entries`, and
+/// must agree; the one with the most digits counts, and at full precision the one that needs no division.
+fn value(
     row: &Row<'_>,
     sheet: &Sheet,
-    measures: &[Measure],
+    measures: &[Values],
     entries: Option<f64>,
 ) -> Result<Option<f64>> {
     let mut best: Option<Reading> = None;
-    for &Measure { column, factor, basis } in measures {
+    let is_per_atom = |one: &Values| matches!(one.quantity.per, Some(Per::Atom | Per::Site));
+    for one @ &Values { column, factor, .. } in measures {
         let text = row.text(column);
         if NO_VALUE.iter().any(|mark| mark.eq_ignore_ascii_case(text)) {
             continue;
         }
-        let divisor = match (basis, entries) {
-            (Basis::Atom | Basis::Site, _) | (Basis::Mole, None) => 1.0,
-            (Basis::Tile | Basis::Mole, Some(entries)) => entries,
-            (Basis::Tile, None) if measures.iter().any(|other| other.basis != basis) => continue,
-            (Basis::Tile, None) => return Err(size_unknown(&sheet.headers[column])),
+        let divisor = match entries {
+            _ if measures.len() == 1 || is_per_atom(one) => 1.0,
+            Some(entries) => entries,
+            None if measures.iter().any(is_per_atom) => continue,
+            None => return Err(size_unknown(&sheet.headers[column])),
         };
         let value = row.number(column)? * factor / divisor;
         if value.abs() > 1e12 {

@@ -129,7 +129,10 @@ fn tile_formula(space: &CompositionSpace, group: &TileGroup, sites: f64) -> Stri
         let count = share * sites;
         let count = if (count - count.round()).abs() < 1e-9 { count.round() } else { count };
         if count > 0.0 {
-            let _ = write!(formula, "{species}{count}");
+            let _ = match species.symbol().ends_with(|last: char| last.is_ascii_digit()) {
+                true => write!(formula, "({species}){count}"),
+                false => write!(formula, "{species}{count}"),
+            };
         }
     }
     formula

@@ -1,24 +1,31 @@
 //! `inspect`: what we read from a file.
 
+mod data;
+
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use spinodal_core::result::labelled;
-use spinodal_core::{Context, Error, MissingTiles, Result, SystemRequest};
+use spinodal_core::pipeline::SystemSpec;
+use spinodal_core::{Context, Error, Result};
 use spinodal_crystal::{DisorderedStructure, Formula, Parent, Species, Sublattice};
-use spinodal_formats::{Format, StructureFile, detect, format_amounts, outputs, phonopy, table};
+use spinodal_formats::{Format, StructureFile, detect, format_amounts, outputs, phonopy};
 
 use super::options::{Global, ParentArgs};
 use super::terminal;
+use crate::sources;
 
 /// The search for symmetry takes seconds from here on.
 const MOST_SITES_SEARCHED: usize = 2000;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A formula, a structure, the output of VASP or pw.x, phonopy's thermal properties, or an energy table
+    /// A formula, a structure, the output of VASP or pw.x, phonopy's thermal properties, or any file or folder that `analyze` takes
+    #[arg(value_name = "PATH")]
     file: PathBuf,
+    /// The system of a set of energies, as for `analyze`
+    #[arg(long, value_name = "FORMULA")]
+    system: Option<String>,
     #[command(flatten)]
     parent: ParentArgs,
 }
@@ -26,7 +33,7 @@ pub struct Args {
 /// `None` wherever the file does not say.
 #[derive(Default, Serialize)]
 struct Findings {
-    format: &'static str,
+    format: String,
     sites: Option<usize>,
     /// Å³.
     volume: Option<f64>,
@@ -48,15 +55,14 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         return super::formula::inspect(text, &args.parent, global);
     }
     let (path, context) = (&args.file, &global.context("inspect"));
-    if path.is_dir() {
-        let remedy = "name a file in it, or read a tree of runs with `spinodal analyze`";
-        return Err(Error::input("this is a folder", remedy).in_file(path));
-    }
-    let mut findings = match detect(path)? {
-        Some(Format::Output(_)) => of_output(path, context)?,
-        Some(Format::PhonopyThermal) => of_phonopy(path)?,
-        Some(Format::Table) => of_table(path, &args.parent, context)?,
-        _ => of_structure(path, &args.parent, context)?,
+    let reader = sources::reader_of(path)?;
+    let format = if path.is_dir() { None } else { detect(path)? };
+    let mut findings = match (format, reader) {
+        (Some(Format::Output(_)), None) => of_output(path, context)?,
+        (Some(Format::PhonopyThermal), None) => of_phonopy(path)?,
+        (Some(Format::ExtendedXyz), _) => of_frames(args, global, context)?,
+        (None, Some("table")) | (_, None) => of_structure(path, &args.parent, context)?,
+        (_, Some(reader)) => of_data(args, reader, global, context)?,
     };
     findings.detail("warnings", json!(context.warnings()));
     if global.json { terminal::print_json(&findings) } else { terminal::print_rows(&findings.rows) }
@@ -64,7 +70,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 
 impl Findings {
     fn new(format: Format) -> Self {
-        let mut findings = Self { format: format.name(), ..Self::default() };
+        let mut findings = Self { format: format.name().to_owned(), ..Self::default() };
         findings.say("Format", format.name());
         findings
     }
@@ -205,25 +211,36 @@ fn of_phonopy(path: &Path) -> Result<Findings> {
     Ok(findings)
 }
 
-fn of_table(path: &Path, args: &ParentArgs, context: &Context) -> Result<Findings> {
-    let request = SystemRequest { lattice: args.lattice.clone(), ..SystemRequest::default() };
-    let mut set = table::read_tiles(path, args.block.as_deref(), &request, context)?;
-    set.settle_missing(MissingTiles::Allow, "table", context)?;
-    table::check_magnitudes(&set, context).map_err(|error| error.in_file(path))?;
-    let (mut findings, space) = (Findings::new(Format::Table), &set.system.space);
-    findings.say("System", set.system.name());
-    let mut compositions = Vec::new();
-    for group in &set.groups {
-        let (tiles, weight, mean) =
-            (group.tiles.len(), group.degeneracy_sum(), group.mean_energy());
-        let text =
-            format!("{tiles} tiles, degeneracy sum {weight}, mean energy {mean:.6} eV per atom");
-        findings.say(&space.describe(&group.x), text);
-        let x = labelled(space, &group.x);
-        compositions
-            .push(json!({"x": x, "tiles": tiles, "degeneracy_sum": weight, "mean_energy": mean}));
+fn of_data(args: &Args, reader: &str, global: &Global, context: &Context) -> Result<Findings> {
+    let system = SystemSpec {
+        formula: args.system.clone(),
+        lattice: args.parent.lattice.clone(),
+        ..SystemSpec::default()
+    };
+    let sheet = args.parent.block.iter().map(|sheet| format!("table.sheet={}", json!(sheet)));
+    let set: Vec<String> = sheet.chain(global.set.iter().cloned()).collect();
+    let (format, found) = data::describe(&args.file, reader, system, &set, context)?;
+    let rows = [("Format".to_owned(), format.clone())].into_iter().chain(found.rows).collect();
+    Ok(Findings { format, rows, details: found.details, ..Findings::default() })
+}
+
+/// The first frame as a structure, and several frames with energies also as the data of `analyze`.
+fn of_frames(args: &Args, global: &Global, context: &Context) -> Result<Findings> {
+    let first = of_structure(&args.file, &args.parent, &context.muted());
+    let is_single =
+        first.as_ref().is_ok_and(|first| first.details.get("frames") == Some(&json!(1)));
+    if is_single || args.parent.block.is_some() {
+        return of_structure(&args.file, &args.parent, context);
     }
-    findings.detail("system", json!(set.system.name()));
-    findings.detail("compositions", compositions.into());
-    Ok(findings)
+    match (of_data(args, "cells", global, context), first) {
+        (Ok(mut set), Ok(first)) => {
+            set.details = first.details.into_iter().chain(set.details).collect();
+            Ok(Findings { rows: set.rows, details: set.details, ..first })
+        }
+        (Err(error), Ok(_)) => {
+            context.warn("no_data", format!("`analyze` cannot take these frames: {error}"));
+            of_structure(&args.file, &args.parent, context)
+        }
+        (set, Err(_)) => set,
+    }
 }

@@ -6,7 +6,8 @@ use serde_json::json;
 use spinodal_core::pipeline::SystemSpec;
 use spinodal_core::{Context, Error, Result, Step, StepSpec};
 
-use super::{Job, reader_for};
+use super::Job;
+use crate::sources::reader_for;
 use crate::{Plan, system};
 
 /// The steps that compute cells of their own, with the provider of their setting `energy`.

@@ -9,9 +9,8 @@ use spinodal_core::pipeline::{PipelineSpec, SystemSpec};
 use spinodal_core::result::labelled;
 use spinodal_core::{Context, Error, Result, Step, StepSpec, SystemRequest, TileSet};
 use spinodal_crystal::CompositionSpace;
-use spinodal_formats::Format;
 
-use crate::{Plan, PresetFile, Recipe, moved, system};
+use crate::{Plan, PresetFile, Recipe, moved, sources, system};
 
 /// A pipeline, ready to be checked or run.
 #[derive(Debug, Clone)]
@@ -43,7 +42,7 @@ impl Job {
         plan.recipe.apply_settings_of(&["system"], &mut spec)?;
         let space =
             system::request(&spec, &context.muted())?.space().ok_or_else(system::none_given)?;
-        Self::completed(spec, &space, true, plan, context)
+        Self::completed(spec, &space, None, plan, context)
     }
 
     /// The default pipeline on energies that exist: a table, extended XYZ, or a tree of runs.
@@ -64,16 +63,24 @@ impl Job {
         context: &Context,
     ) -> Result<Self> {
         let context = &with_libraries_of(plan, context)?;
-        let reader = reader_for(path)?;
+        let reader = sources::reader_for(path)?;
         let text = path.to_str().ok_or_else(|| {
             Error::input("the path is not valid Unicode", "rename it").in_file(path)
         })?;
         let mut spec =
             PipelineSpec::new(system, vec![StepSpec::new(reader, json!({ "path": text }))]);
         plan.recipe.apply_settings_of(&["system", reader], &mut spec)?;
-        let tiles = read_tiles(&spec.steps[0], &system::request(&spec, context)?, context)?;
+        // Of several lattices each is read again for its own run, and the first chooses the steps.
+        let mut request = system::request(&spec, context)?;
+        let first = request
+            .lattice
+            .as_deref()
+            .and_then(|all| Some(all.split_once(',')?.0.trim().to_owned()));
+        let reading = if first.is_some() { &context.muted() } else { context };
+        request.lattice = first.or(request.lattice);
+        let tiles = read_tiles(&spec.steps[0], &request, reading)?;
         let (system, step) = (spec.system.clone(), spec.steps[0].clone());
-        let job = Self::completed(spec, &tiles.system.space, false, plan, context)?;
+        let job = Self::completed(spec, &tiles.system.space, Some(&tiles), plan, context)?;
         Ok(Self { read: Some((system, step, tiles)), ..job })
     }
 
@@ -158,7 +165,7 @@ impl Job {
     fn completed(
         mut spec: PipelineSpec,
         space: &CompositionSpace,
-        needs_provider: bool,
+        data: Option<&TileSet>,
         plan: &Plan,
         context: &Context,
     ) -> Result<Self> {
@@ -166,7 +173,7 @@ impl Job {
         if plan.preset.system != SystemSpec::default() {
             context.notice("the command gives the system, so that of the preset is not used");
         }
-        plan.complete(&mut spec, space, needs_provider, context)?;
+        plan.complete(&mut spec, space, data, context)?;
         Ok(Self::new(spec, &context.base))
     }
 
@@ -190,7 +197,11 @@ fn with_libraries_of(plan: &Plan, context: &Context) -> Result<Context> {
     Ok(context)
 }
 
-fn read_tiles(step: &StepSpec, request: &SystemRequest, context: &Context) -> Result<TileSet> {
+pub(crate) fn read_tiles(
+    step: &StepSpec,
+    request: &SystemRequest,
+    context: &Context,
+) -> Result<TileSet> {
     let Step::Ensemble(ensemble) = context.build(step)? else {
         return Err(Error::input(
             format!("`{}` gives no tiles", step.name),
@@ -199,24 +210,4 @@ fn read_tiles(step: &StepSpec, request: &SystemRequest, context: &Context) -> Re
     };
     ensemble.check(request, context)?;
     ensemble.tiles(request, context)
-}
-
-/// The plugin that reads `path`.
-fn reader_for(path: &Path) -> Result<&'static str> {
-    let metadata = path.metadata().map_err(|cause| Error::reading(path, &cause))?;
-    if metadata.is_dir() {
-        return Ok(if spinodal_aflow::holds_runs(path) { "aflow" } else { "cells" });
-    }
-    match spinodal_formats::detect(path)? {
-        None | Some(Format::Table) => Ok("table"),
-        Some(Format::ExtendedXyz) => Ok("cells"),
-        Some(other) => {
-            let remedy = "give an energy table, an extended XYZ file or the folder of all runs; `spinodal predict` takes a structure";
-            Err(Error::input(
-                format!("one {} file does not hold the energies of a set of tiles", other.name()),
-                remedy,
-            )
-            .in_file(path))
-        }
-    }
 }

@@ -1,7 +1,7 @@
 //! Checking and running a job.
 
 use spinodal_core::pipeline::{Pipeline, RunOutput, SystemSpec};
-use spinodal_core::{Context, Error, Result, StepSpec, SystemRequest, TileSet};
+use spinodal_core::{Context, Result, StepSpec, SystemRequest, TileSet};
 
 use super::Job;
 use crate::{lattices, presets, spread, system};
@@ -12,16 +12,7 @@ impl Job {
         let Some(jobs) = lattices::split(self)? else {
             return self.checked(&self.context(context)?).map(drop);
         };
-        for job in jobs {
-            if !job.checked(&job.context(context)?)?.0.needs_parent() {
-                let error = Error::input(
-                    "finished results lie on one lattice, but several are named",
-                    "name that one",
-                );
-                return Err(self.spec.locate("system.lattice", error));
-            }
-        }
-        Ok(())
+        jobs.iter().try_for_each(|job| job.checked(&job.context(context)?).map(drop))
     }
 
     fn checked(&self, context: &Context) -> Result<(Pipeline, SystemRequest)> {

@@ -10,7 +10,7 @@ use nalgebra::Matrix3;
 use spinodal_crystal::mapping::{Mapper, Mapping};
 use spinodal_crystal::supercell::TileKey;
 
-use crate::reading::Cell;
+use crate::record::Cell;
 
 /// The common axes are looked for among so many of the least distorted cells.
 const FRAMES_TRIED: usize = 8;
@@ -22,7 +22,7 @@ pub struct History<'a> {
 }
 
 /// Fills in the start of each cell that slipped.
-pub fn trace<'a>(mapper: &Mapper<'a>, cells: &[Cell], histories: &mut [History<'a>]) {
+pub fn trace<'a>(mapper: &Mapper<'a>, cells: &[&Cell], histories: &mut [History<'a>]) {
     let Some(frame) = common_frame(mapper, histories) else { return };
     let is_askew = |last: &Mapping<'_>| !mapper.is_aligned(&last.rotation, &frame);
     if !histories.iter().flat_map(|history| &history.last).any(is_askew) {

@@ -3,7 +3,8 @@
 use spinodal_core::{Error, Result};
 use spinodal_crystal::{CompositionSpace, Species, Sublattice};
 
-use crate::limits::SPECIES;
+/// The most species in one table.
+pub const MOST_SPECIES: usize = 20;
 
 type Amounts = Vec<(Species, f64)>;
 
@@ -11,8 +12,9 @@ type Amounts = Vec<(Species, f64)>;
 /// species it is fixed. Species stand in the order in which mixed formulas first name them.
 pub(super) fn infer_space(tiles: &[Amounts]) -> Result<CompositionSpace> {
     let species = ordered_species(tiles);
-    if species.len() > SPECIES {
-        let message = format!("the table has {} species; the limit is {SPECIES}", species.len());
+    if species.len() > MOST_SPECIES {
+        let message =
+            format!("the table has {} species; the limit is {MOST_SPECIES}", species.len());
         return Err(Error::input(message, "keep the rows of one system"));
     }
     let shares: Vec<Vec<f64>> = tiles.iter().map(|tile| shares_of(tile, &species)).collect();
@@ -31,6 +33,16 @@ pub(super) fn infer_space(tiles: &[Amounts]) -> Result<CompositionSpace> {
         let with_first = subsets.take_while(|set| *set != 0).filter(|set| set & first != 0);
         let mut sets: Vec<u32> = with_first.filter(is_constant).collect();
         sets.sort_by_key(|set| set.count_ones());
+        // Along GaN-ZnO the share of Ga with O is as constant as that of Ga with Zn.
+        let is_alike = |set: &u32| {
+            let mut kinds = members(*set).map(|index| species[index].is_anion_former());
+            kinds.next().is_some_and(|first| kinds.all(|kind| kind == first))
+        };
+        let smallest = sets.first().map_or(0, |set| set.count_ones());
+        if shares.len() > 2 && sets.iter().any(|set| set.count_ones() == smallest && is_alike(set))
+        {
+            sets.retain(|set| set.count_ones() > smallest || is_alike(set));
+        }
         if let [one, other, ..] = sets[..]
             && one.count_ones() == other.count_ones()
         {
@@ -54,7 +66,7 @@ pub(super) fn infer_space(tiles: &[Amounts]) -> Result<CompositionSpace> {
 }
 
 fn members(set: u32) -> impl Iterator<Item = usize> {
-    (0..SPECIES).filter(move |index| set >> index & 1 == 1)
+    (0..MOST_SPECIES).filter(move |index| set >> index & 1 == 1)
 }
 
 /// Pure end members come last, since `Pt` above `Au9Pt1` should not make the system PtAu.

@@ -3,8 +3,10 @@
 use spinodal_core::{Error, Result};
 use spinodal_crystal::{Composition, CompositionSpace, Formula, Species, Sublattice};
 
-use super::columns::Share;
-use crate::sites::ROUNDED_SUM;
+use crate::record::Fraction;
+
+/// Fractions written with few digits, such as three times 0.33, may miss one by this much.
+pub(super) const ROUNDED_SUM: f64 = 0.0101;
 
 type Amounts = [(Species, f64)];
 
@@ -114,7 +116,7 @@ fn distribute(space: &CompositionSpace, amounts: &Amounts, sites: f64) -> Result
 /// fractions sum to one, or to its share of all sites.
 pub(super) fn from_fractions(
     space: &CompositionSpace,
-    columns: &[Share],
+    columns: &[Fraction],
     values: &[f64],
 ) -> Result<Composition> {
     let given = || columns.iter().zip(values.iter().copied());
@@ -126,7 +128,7 @@ pub(super) fn from_fractions(
     let mut x = Vec::new();
     for (number, (sublattice, _)) in (1..).zip(space.mixing()) {
         let fraction = |species: &Species| {
-            let is_own = |column: &Share| match column.species {
+            let is_own = |column: &Fraction| match column.species {
                 Some(own) => own == *species && column.sublattice.is_none_or(|own| own == number),
                 None => space.is_binary() && sublattice.species[1] == *species,
             };

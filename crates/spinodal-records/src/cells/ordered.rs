@@ -1,4 +1,4 @@
-//! From the mapped cells to the tiles of each composition, and what is doubled or missing.
+//! From small ordered cells to the tiles of each composition, and what is doubled or missing.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -8,8 +8,13 @@ use spinodal_core::{Context, Error, MissingTiles, Result, Tile, TileGroup, TileS
 use spinodal_crystal::supercell::{Listed, TileKey, TileSize, Tiling};
 use spinodal_crystal::{Composition, Parent};
 
-use crate::Cells;
-use crate::placing::Placed;
+use super::placing::Placed;
+use super::random::{DOUBLED, FAILED, STRAYED};
+use crate::account::Account;
+use crate::rules::Rules;
+
+/// Why a tile that no cell stands for has no energy.
+pub const ABSENT: &str = "not among the cells";
 
 /// Missing tiles are named one by one at a composition with up to this many.
 const MOST_NAMED: usize = 20_000;
@@ -17,8 +22,8 @@ const MOST_NAMED: usize = 20_000;
 /// What was set aside, for the user.
 #[derive(Default)]
 struct Leftovers {
-    larger: usize,
-    incongruent: usize,
+    larger: Vec<String>,
+    incongruent: Vec<String>,
     doubled: Vec<String>,
     off_lattice: Vec<String>,
     failed: Vec<String>,
@@ -30,44 +35,35 @@ struct Leftovers {
 
 /// The groups, with a failed tile for each one that no cell stands for.
 pub fn groups(
-    settings: &Cells,
+    settings: &Rules,
     parent: &Parent,
-    placed: Vec<Placed>,
+    compositions: Vec<Vec<Placed>>,
+    account: &mut Account,
     context: &Context,
 ) -> Result<Vec<TileGroup>> {
-    let mut leftovers = Leftovers::default();
-    let mut by_composition: BTreeMap<Vec<u64>, Vec<Placed>> = BTreeMap::new();
-    for cell in placed {
-        if cell.is_congruent {
-            by_composition
-                .entry(cell.x.iter().map(|x| x.to_bits()).collect())
-                .or_default()
-                .push(cell);
-        } else {
-            leftovers.incongruent += 1;
-            leftovers.note_trouble(&cell);
+    let (mut leftovers, mut groups) = (Leftovers::default(), Vec::new());
+    for cells in compositions {
+        let (cells, others): (Vec<Placed>, _) =
+            cells.into_iter().partition(|cell| cell.is_congruent);
+        for cell in others {
+            if !leftovers.note_trouble(&cell) {
+                leftovers.incongruent.push(cell.tile.id);
+            }
+        }
+        if let Some(x) = cells.first().map(|cell| cell.x.clone()) {
+            let chosen = choose(cells, &mut leftovers);
+            groups.push(complete(settings, parent, x, chosen, &mut leftovers));
         }
     }
-    let mut groups = Vec::new();
-    for cells in by_composition.into_values() {
-        let x = cells[0].x.clone();
-        let chosen = choose(cells, &mut leftovers);
-        groups.push(complete(settings, parent, x, chosen, &mut leftovers));
-    }
-    leftovers.report(settings, context)?;
+    leftovers.report(settings, account, context)?;
     Ok(groups)
 }
 
 /// One cell for each tile of the smallest size that has sound ones.
 fn choose(mut cells: Vec<Placed>, leftovers: &mut Leftovers) -> BTreeMap<TileKey, Tile> {
-    let doubt = |cell: &Placed| (cell.tile.result().is_none(), cell.is_guess);
-    let smallest =
-        cells.iter().map(|cell| (doubt(cell), cell.key.hnf.cells())).min().map(|(_, size)| size);
-    let rank = |cell: &Placed| {
-        let result = cell.tile.result();
-        (doubt(cell), result.map(|result| (result.off_lattice.is_some(), result.energy)))
-    };
-    cells.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
+    let sizes = cells.iter().map(|cell| (cell.doubt(), cell.key.hnf.cells()));
+    let smallest = sizes.min().map(|(_, size)| size);
+    cells.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(Ordering::Equal));
     let mut chosen: BTreeMap<TileKey, Tile> = BTreeMap::new();
     for cell in cells {
         match chosen.get(&cell.key) {
@@ -75,7 +71,7 @@ fn choose(mut cells: Vec<Placed>, leftovers: &mut Leftovers) -> BTreeMap<TileKey
                 drop(chosen.insert(cell.key, cell.tile))
             }
             _ if leftovers.note_trouble(&cell) => {}
-            None => leftovers.larger += 1,
+            None => leftovers.larger.push(cell.tile.id),
             Some(kept) => {
                 let energy = |tile: &Tile| tile.result().map_or(0.0, |result| result.energy);
                 let above = 1e3 * (energy(&cell.tile) - energy(kept));
@@ -89,7 +85,7 @@ fn choose(mut cells: Vec<Placed>, leftovers: &mut Leftovers) -> BTreeMap<TileKey
 }
 
 fn complete(
-    settings: &Cells,
+    settings: &Rules,
     parent: &Parent,
     x: Composition,
     mut tiles: BTreeMap<TileKey, Tile>,
@@ -130,7 +126,7 @@ fn add_missing(tiling: &Tiling<'_>, tiles: &mut BTreeMap<TileKey, Tile>) {
             degeneracy: listed.degeneracy as f64,
             sites: tiling.sites() as f64,
             ideal: None,
-            state: TileState::Failed("not among the cells".to_owned()),
+            state: TileState::Failed(ABSENT.to_owned()),
         });
         ControlFlow::<()>::Continue(())
     });
@@ -150,7 +146,7 @@ impl Leftovers {
         reason.is_some()
     }
 
-    fn report(&self, settings: &Cells, context: &Context) -> Result<()> {
+    fn report(&self, settings: &Rules, account: &mut Account, context: &Context) -> Result<()> {
         if !self.sparse.is_empty() && settings.missing == MissingTiles::Stop {
             let message =
                 format!("most tiles are missing; weight lost: {}", list_some(&self.sparse, 20));
@@ -159,18 +155,23 @@ impl Leftovers {
                 "go on without them with `--set cells.missing=allow`",
             ));
         }
-        if self.larger > 0 {
-            context.notice(format!(
-                "{} cells are larger than the minimal tiles of their composition, and are not used",
-                self.larger
-            ));
+        let larger = format!(
+            "larger than the minimal tiles of their composition ({} takes the largest as random cells)",
+            settings.flag("take", "random")
+        );
+        let incongruent = format!(
+            "whose sites of one sublattice differ in composition ({} admits them)",
+            settings.flag("congruence", "sublattice")
+        );
+        let known = account.left_out.len();
+        for (reason, names) in [(&larger, &self.larger), (&incongruent, &self.incongruent)] {
+            names.iter().for_each(|name| account.note(reason, name.clone()));
         }
-        if self.incongruent > 0 {
-            context.notice(format!(
-                "{} cells are not used, because the sites of the primitive cell differ in composition; \
-                 `--set cells.congruence=sublattice` admits them",
-                self.incongruent
-            ));
+        account.left_out[known..].iter().for_each(|entry| context.notice(account.sentence(entry)));
+        for (reason, names) in
+            [(STRAYED, &self.off_lattice), (FAILED, &self.failed), (DOUBLED, &self.doubled)]
+        {
+            names.iter().for_each(|name| account.note(reason, name.clone()));
         }
         let warnings = [
             ("off_lattice", &self.off_lattice, "cells are off the lattice, and are not used"),
