@@ -70,8 +70,10 @@ fn own_energies_keep_their_values_and_get_vibrations_and_order_from_the_potentia
 #[test]
 fn three_species_agree_with_their_pair_on_its_edge() {
     let sandbox = Sandbox::new();
-    let plain = ["--without", "local-order", "--at", "Ag0.5Cu0.5", "--set", "thermal.temperature=900"];
-    let [three, two] = ["AgAuCu", "AgCu"].map(|system| sandbox.json(&[&["estimate", system], &plain[..], &QUICK[..]].concat()));
+    let plain =
+        ["--without", "local-order", "--at", "Ag0.5Cu0.5", "--set", "thermal.temperature=900"];
+    let [three, two] = ["AgAuCu", "AgCu"]
+        .map(|system| sandbox.json(&[&["estimate", system], &plain[..], &QUICK[..]].concat()));
     // Cells this small scatter by 3 meV/atom, which is 70 K.
     assert_close(number(&three["focus"]["t"]), number(&two["focus"]["t"]), 150.0);
     assert!(number(&three["critical"]["t"]) >= number(&three["focus"]["t"]));

@@ -19,6 +19,8 @@ pub fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .map(|candidate| (strsim::damerau_levenshtein(&name, &candidate.to_lowercase()), candidate))
         .filter(|(distance, candidate)| 2 * distance <= candidate.len().max(name.len()))
-        .min_by_key(|(distance, candidate)| (*distance, !candidate.to_lowercase().starts_with(&name)))
+        .min_by_key(|(distance, candidate)| {
+            (*distance, !candidate.to_lowercase().starts_with(&name))
+        })
         .map(|(_, candidate)| candidate)
 }

@@ -37,6 +37,15 @@ def table():
     return Path("table.csv")
 
 
+def test_an_estimate_has_a_range_that_a_measurement_narrows(tmp_path):
+    quick = {"lattice": "fcc", "energy": "eam", "settings": {"sqs.sites": 10, "thermal.samples": 16}}
+    low, high = spinodal.estimate("AgCu", **quick)["expected_range"]["t"]
+    (tmp_path / "known.csv").write_text("T_c (K)\n1394\n")
+    known = spinodal.estimate("AgCu", tmp_path / "known.csv", **quick)
+    assert known["critical"]["t"] == pytest.approx(1394, abs=10)
+    assert known["expected_range"]["t"][1] - known["expected_range"]["t"][0] < 0.2 * (high - low)
+
+
 def test_predict_agrees_with_the_command_line_and_saves_nothing_unasked():
     result = spinodal.predict("CuNi")
     assert not Path("spinodal-out").exists()

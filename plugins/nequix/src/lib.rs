@@ -9,6 +9,7 @@ mod committee;
 mod download;
 mod file;
 mod graph;
+mod locality;
 mod model;
 mod network;
 mod plugin;

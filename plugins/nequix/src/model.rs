@@ -5,6 +5,7 @@ use spinodal_crystal::Species;
 
 use crate::Instructions;
 use crate::calculator::Workspace;
+use crate::locality::Localised;
 use crate::network::Network;
 use crate::published::{PUBLISHED, Published};
 
@@ -61,7 +62,7 @@ impl Potential for Model {
     }
 
     fn calculator(&self) -> Result<Box<dyn Calculator + '_>> {
-        Ok(Box::new(Workspace::new(&self.network, self.instructions)))
+        Ok(Box::new(Localised::new(Workspace::new(&self.network, self.instructions))))
     }
 }
 

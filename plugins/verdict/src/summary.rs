@@ -56,10 +56,10 @@ impl Analysis for Summary {
             Some((top, t)) => section
                 .line(
                     "Unmixes",
-                    if ends[0].unwrap_or(t) > FROZEN {
-                        "yes"
-                    } else {
-                        "yes, but perhaps too cold to be seen"
+                    match ends[0].unwrap_or(t) {
+                        low if low > FROZEN => "yes",
+                        _ if t > FROZEN => "probably",
+                        _ => "perhaps, but too cold for atoms to move",
                     },
                 )
                 .line("Below", below(result, top))

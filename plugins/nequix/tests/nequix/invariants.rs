@@ -98,16 +98,25 @@ fn a_skewed_cell_changes_nothing() {
 
 #[test]
 fn a_supercell_changes_nothing() {
+    assert_extensive(12);
+}
+
+#[test]
+fn a_cell_large_enough_to_be_reordered_gives_each_atom_its_own_force() {
+    assert_extensive(36);
+}
+
+fn assert_extensive(copies: usize) {
     for_each_case(|model, structure, original| {
-        let repeats = Vector3::new(1.0, 3.0, 4.0);
-        let shifts = (0..12).map(|copy| Vector3::new(0, copy / 4, copy % 4).cast::<f64>());
+        let repeats = Vector3::new(1.0, (copies / 4) as f64, 4.0);
+        let shifts = (0..copies).map(|copy| Vector3::new(0, copy / 4, copy % 4).cast::<f64>());
         let sites = shifts.flat_map(|shift| structure.fractional.iter().map(move |x| x + shift));
         let supercell = Structure {
             cell: structure.cell * Matrix3::from_diagonal(&repeats),
-            species: structure.species.repeat(12),
+            species: structure.species.repeat(copies),
             fractional: sites.map(|site| site.component_div(&repeats)).collect(),
         };
-        let (energy, forces) = (12.0 * original.energy, original.forces.repeat(12));
+        let (energy, forces) = (copies as f64 * original.energy, original.forces.repeat(copies));
         let expected = Evaluation { energy, forces, ..original };
         assert_agree(&evaluate(model, &supercell), &expected, ROUNDING);
     });

@@ -167,7 +167,7 @@ fn section(
         section =
             section.overlay(curve(fitted, &fitted.free_energy)?.name("before your measurements"));
         for (kind, marker) in [
-            (Kind::Critical, Marker::Star),
+            (Kind::Critical, Marker::Diamond),
             (Kind::Solvus, Marker::Circle),
             (Kind::Spinodal, Marker::Square),
         ] {
