@@ -5,6 +5,7 @@
 //! by perturbation to second order: G = G_springs + ⟨R⟩ − var R / 2kT, with R what they miss.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use nalgebra::DVector;
 use rand::SeedableRng;
@@ -32,6 +33,10 @@ const PATHS_BETWEEN: usize = 4;
 const WIDEST_START: f64 = 0.1;
 /// Springs that miss this much of the forces say nothing of the crystal.
 const MOST_MISFIT: f64 = 1.2;
+/// For each mode, ⟨z·∇U⟩ is exactly one in equilibrium, and ⟨z²⟩ near one if the Gaussian fits.
+const VIRIALS: Range<f64> = 0.9..1.1;
+const WIDTHS: Range<f64> = 0.7..3.0;
+const ATTEMPTS: u64 = 4;
 const HESSIANS: usize = 6;
 /// Paths at each node of the integration, for each sample of the potential.
 const PATHS_PER_SAMPLE: usize = 15;
@@ -64,6 +69,27 @@ pub fn gibbs_energy(
     samples: usize,
     seed: u64,
 ) -> Result<Warm> {
+    for attempt in 0..ATTEMPTS {
+        if let Some(warm) =
+            sampled(calculator, coordinates, temperature, samples, seed.wrapping_add(attempt))?
+        {
+            return Ok(warm);
+        }
+    }
+    Err(Error::failure(
+        format!("a cell does not stay on its lattice at {temperature} K"),
+        "check the lattice, lower `thermal.temperature`, or go `--without thermal`",
+    ))
+}
+
+/// `None` if the rounds went astray, as they can when the first few samples mislead the springs.
+fn sampled(
+    calculator: &mut dyn Calculator,
+    coordinates: &Coordinates,
+    temperature: f64,
+    samples: usize,
+    seed: u64,
+) -> Result<Option<Warm>> {
     let (kt, network) = (BOLTZMANN * temperature, Network::new(coordinates));
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let (zero, stiffness) = self_stiffness(calculator, coordinates)?;
@@ -78,12 +104,6 @@ pub fn gibbs_energy(
     let mut points: Vec<DVector<f64>> =
         (0..counts[0]).map(|_| gaussian.draw(&mut random)).collect();
     let mut kept: Vec<Sample> = Vec::new();
-    let lost = || {
-        Error::failure(
-            format!("a cell does not stay on its lattice at {temperature} K"),
-            "check the lattice, lower `thermal.temperature`, or go `--without thermal`",
-        )
-    };
     for round in 0.. {
         if let Some(old) = usize::checked_sub(round, ROUNDS_KEPT) {
             kept.drain(..counts[old]);
@@ -91,8 +111,11 @@ pub fn gibbs_energy(
         for point in points {
             kept.push(coordinates.sample(calculator, point, zero)?);
         }
-        let (springs, sound) =
-            fitted_springs(coordinates, &network, &kept, &gaussian.spread, kt).ok_or_else(lost)?;
+        let Some((springs, sound)) =
+            fitted_springs(coordinates, &network, &kept, &gaussian.spread, kt)
+        else {
+            break;
+        };
 
         let next = counts.get(round + 1).copied().unwrap_or(0);
         let mut chain = Chain::new(&springs, &gaussian, &mut random);
@@ -104,7 +127,8 @@ pub fn gibbs_energy(
             (1..=count).map(|index| walk[index * paths / count - 1].clone()).collect()
         };
         let centre = walk.iter().sum::<DVector<f64>>() / paths as f64;
-        gaussian = gaussian.matched(&springs, centre, &spaced(HESSIANS)).ok_or_else(lost)?;
+        let Some(matched) = gaussian.matched(&springs, centre, &spaced(HESSIANS)) else { break };
+        gaussian = matched;
         points = spaced(next);
         if points.is_empty() {
             let own = integrate(
@@ -114,34 +138,38 @@ pub fn gibbs_energy(
                 PATHS_PER_SAMPLE * samples,
                 &mut random,
             );
-            let warm = perturb(own, &springs, &gaussian, &sound, kt, zero);
-            return (warm.gibbs.is_finite() && warm.misfit < MOST_MISFIT)
-                .then_some(warm)
-                .ok_or_else(lost);
+            let warm = own.map(|own| perturb(own, &springs, &gaussian, &sound, kt, zero));
+            return Ok(warm.filter(|warm| warm.gibbs.is_finite() && warm.misfit < MOST_MISFIT));
         }
     }
-    Err(lost())
+    Ok(None)
 }
 
-/// The springs' own state, with energies in kT.
+/// The springs' own state, with energies in kT. `None` if the chain is not in equilibrium.
 fn integrate(
     springs: &Springs<'_>,
     coordinates: &Coordinates,
     gaussian: &Gaussian,
     paths: usize,
     random: &mut ChaCha8Rng,
-) -> Warm {
+) -> Option<Warm> {
     let size = coordinates.len() as f64;
     let mut chain = Chain::new(springs, gaussian, random);
     chain.skip(WARM_UP, 1.0, random);
     let (mut enthalpy, mut volume) = (0.5 * (size - 3.0), 0.0);
+    let (mut width, mut virial) = (0.0, 0.0);
     let mut unused = vec![0.0; coordinates.len()];
     for _ in 0..paths {
         // ⟨z·∇U⟩ is the number of modes, so only the anharmonic part of U is left to fluctuate.
         let state = chain.advance(1.0, random);
+        width += state.modes.norm_squared() / (size * paths as f64);
+        virial += state.modes.dot(&(&state.modes + &state.slope)) / (size * paths as f64);
         let room = coordinates.room(state.point.as_slice(), &mut unused);
         enthalpy += (state.rest - 0.5 * state.modes.dot(&state.slope) + room) / paths as f64;
         volume += coordinates.deformation(state.point.as_slice()).determinant() / paths as f64;
+    }
+    if !(VIRIALS.contains(&virial) && WIDTHS.contains(&width)) {
+        return None;
     }
     let mut gibbs = 3.0 * TETHER.ln() - gaussian.log_volume - 0.5 * (size - 3.0) * TAU.ln();
     let mut variance = 0.0;
@@ -154,7 +182,7 @@ fn integrate(
         variance += (2.0 * root * weight).powi(2) * scatter(&blocks).1 / blocks.len() as f64;
     }
     let volume = volume * coordinates.origin.volume();
-    Warm { gibbs, enthalpy, error: variance.sqrt(), volume, misfit: 0.0 }
+    Some(Warm { gibbs, enthalpy, error: variance.sqrt(), volume, misfit: 0.0 })
 }
 
 /// From the springs to the potential. R is mostly cubic in the modes, so var R = ⟨|∂R/∂z|²⟩ / 3,
