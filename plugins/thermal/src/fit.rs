@@ -19,10 +19,11 @@ pub fn fitted_springs<'a>(
     samples: &[Sample],
     spread: &DMatrix<f64>,
     kt: f64,
+    least_deviation: f64,
 ) -> Option<(Springs<'a>, Vec<Sample>)> {
     let mut sound = samples.to_vec();
     loop {
-        let mut springs = Springs::around(coordinates, network, &sound);
+        let mut springs = Springs::around(coordinates, network, &sound, least_deviation);
         fit(&mut springs, &sound, spread, kt)?;
         let squares: Vec<f64> =
             misses(&springs, &sound, spread, kt).into_iter().map(|miss| miss.1).collect();

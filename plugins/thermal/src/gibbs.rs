@@ -36,7 +36,9 @@ const MOST_MISFIT: f64 = 1.2;
 /// For each mode, ⟨z·∇U⟩ is exactly one in equilibrium, and ⟨z²⟩ near one if the Gaussian fits.
 const VIRIALS: Range<f64> = 0.9..1.1;
 const WIDTHS: Range<f64> = 0.7..3.0;
-const ATTEMPTS: u64 = 4;
+/// Å, for each attempt. The first samples of a rare bond may lie so close together that its walls
+/// leave the chain no room.
+const LEAST_DEVIATIONS: [f64; 4] = [0.01, 0.06, 0.09, 0.12];
 const HESSIANS: usize = 6;
 /// Paths at each node of the integration, for each sample of the potential.
 const PATHS_PER_SAMPLE: usize = 15;
@@ -69,10 +71,15 @@ pub fn gibbs_energy(
     samples: usize,
     seed: u64,
 ) -> Result<Warm> {
-    for attempt in 0..ATTEMPTS {
-        if let Some(warm) =
-            sampled(calculator, coordinates, temperature, samples, seed.wrapping_add(attempt))?
-        {
+    for (attempt, least_deviation) in (0..).zip(LEAST_DEVIATIONS) {
+        if let Some(warm) = sampled(
+            calculator,
+            coordinates,
+            temperature,
+            samples,
+            seed.wrapping_add(attempt),
+            least_deviation,
+        )? {
             return Ok(warm);
         }
     }
@@ -89,6 +96,7 @@ fn sampled(
     temperature: f64,
     samples: usize,
     seed: u64,
+    least_deviation: f64,
 ) -> Result<Option<Warm>> {
     let (kt, network) = (BOLTZMANN * temperature, Network::new(coordinates));
     let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -112,7 +120,7 @@ fn sampled(
             kept.push(coordinates.sample(calculator, point, zero)?);
         }
         let Some((springs, sound)) =
-            fitted_springs(coordinates, &network, &kept, &gaussian.spread, kt)
+            fitted_springs(coordinates, &network, &kept, &gaussian.spread, kt, least_deviation)
         else {
             break;
         };
@@ -123,6 +131,9 @@ fn sampled(
         let paths = PATHS_FOR_A_MEAN.max(PATHS_BETWEEN * next);
         let walk: Vec<_> =
             (0..paths).map(|_| chain.advance(1.0, &mut random).point.clone()).collect();
+        if walk.first() == walk.last() {
+            break;
+        }
         let spaced = |count: usize| -> Vec<_> {
             (1..=count).map(|index| walk[index * paths / count - 1].clone()).collect()
         };

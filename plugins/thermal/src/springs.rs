@@ -55,8 +55,13 @@ pub struct Stretch {
 }
 
 impl<'a> Springs<'a> {
-    /// Only the walls, around the lengths that `samples` have.
-    pub fn around(coordinates: &'a Coordinates, network: &'a Network, samples: &[Sample]) -> Self {
+    /// Only the walls, around the lengths that `samples` have. `least_deviation` is in Å.
+    pub fn around(
+        coordinates: &'a Coordinates,
+        network: &'a Network,
+        samples: &[Sample],
+        least_deviation: f64,
+    ) -> Self {
         let mut lengths = vec![Vec::new(); network.degrees.len()];
         for point in samples.iter().map(|sample| sample.point.as_slice()) {
             let deformation = coordinates.deformation(point);
@@ -69,7 +74,7 @@ impl<'a> Springs<'a> {
             let count = lengths.len() as f64;
             let mean = lengths.iter().sum::<f64>() / count;
             let variance = lengths.iter().map(|r| (r - mean).powi(2)).sum::<f64>() / count;
-            let per_deviation = variance.sqrt().max(0.01).recip();
+            let per_deviation = variance.sqrt().max(least_deviation).recip();
             let widen = |[low, high]: [f64; 2], t: f64| [low.min(t), high.max(t)];
             let reached = lengths.iter().map(|r| (r - mean) * per_deviation);
             let walls = reached.fold([-WALL_DISTANCE, WALL_DISTANCE], widen);
