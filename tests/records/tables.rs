@@ -58,7 +58,7 @@ fn every_spelling_of_one_solution_gives_its_energies() {
         ("formula,energy", "", 0.2, &|n, x| format!("MA{}FA{n}Sn8Br24,{}", 8 - n, 8.0 * (total(x) - 40.0))),
         ("formula,energy_per_atom", "", 0.2, &|n, x| format!("Cs{}(CH3NH3){n}Pb8I24,{}", 8 - n, (total(x) - 10.0) / (5.0 + 7.0 * x))),
         ("formula,energy", "", 0.5, &|n, x| format!("GA{}IN{n}N8,{}", 8 - n, 8.0 * (total(x) - 8.0))),
-        ("formula,energy", "", 0.2, &|n, x| format!("Sr{0}La{n}Ti{0}Al{n}O24,{1}", 8 - n, 8.0 * (total(x) - 30.0))),
+        ("formula,energy", "(Sr,La)(Ti,Al)O3", 0.2, &|n, x| format!("Sr{0}La{n}Ti{0}Al{n}O24,{1}", 8 - n, 8.0 * (total(x) - 30.0))),
         ("formula,energy", "ZnO-GaN", 0.5, &|n, x| format!("Ga{0}Zn{n}N{0}O{n},{1}", 8 - n, 8.0 * (total(x) - 8.0))),
         ("x,Emix (eV/f.u.)", "GaN-ZnO", 0.5, &|_, x| format!("{x},{}", mixing(x))),
         ("formula,E_unrelaxed,E_opt", "", 1.0, &|n, x| format!("Cu{}Ni{n},{},{}", 8 - n, 8.0 * (total(x) + mixing(x)), 8.0 * total(x))),

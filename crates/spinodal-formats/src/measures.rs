@@ -154,6 +154,7 @@ impl Measure {
                 (Some(rank), ..) => (Nature::Total, rank),
                 (_, Some(rank), _) => (Nature::Relative, 100 + rank),
                 (.., Some(rank)) => (Nature::Gibbs, 300 + rank),
+                _ if rank_in(GIBBS_ENERGY).is_some() => return None,
                 _ => {
                     let first = name.first().map_or("", String::as_str);
                     let starts_like_one = [

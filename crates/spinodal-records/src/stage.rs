@@ -98,6 +98,7 @@ fn stages(
         sets::check(&records, &spots, rules, context)?;
         cells::tiles(records, system, placed, rules, &mut account, context)?
     } else {
+        units::check_size_is_given(&records, rules)?;
         let named =
             membership::keep_its_phase(&mut records, request, rules, &mut account, context)?;
         let (system, spots) = formulas::place(&mut records, request, named, &mut account, context)?;

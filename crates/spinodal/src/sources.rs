@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::json;
 use spinodal_core::pipeline::PipelineSpec;
 use spinodal_core::{Context, Error, Result, Role, StepSpec, TileSet};
+use spinodal_crystal::Reading;
 use spinodal_formats::sets::SetFormat;
 use spinodal_formats::{Format, input, tdb};
 use spinodal_records::TileKind;
@@ -49,10 +50,28 @@ pub(crate) fn adapt(
     recipe: &Recipe,
     context: &Context,
 ) -> Result<()> {
+    name_join(spec, tiles);
     match TileKind::of(tiles) {
         TileKind::Database => for_database(spec, tiles, context),
         TileKind::Random => for_few_random_cells(spec, tiles, recipe, context),
         _ => Ok(()),
+    }
+}
+
+/// Where the rows of a named system turn out to lie on a join, the steps for a binary must see that
+/// join. One that has no name goes without the binodal, which would refuse the whole system.
+fn name_join(spec: &mut PipelineSpec, tiles: &TileSet) {
+    let (space, name) = (&tiles.system.space, tiles.system.name());
+    let reads_as_join = |text: &str| {
+        let reading = Reading::of(text, spec.system.lattice.as_deref());
+        reading.is_ok_and(|reading| reading.formula.space() == *space)
+    };
+    match &spec.system.formula {
+        _ if !space.is_join() => {}
+        Some(_) if reads_as_join(&name) => spec.system.formula = Some(name),
+        Some(given) if reads_as_join(given) => {}
+        None if spec.system.structure.is_none() => {}
+        _ => spec.steps.retain(|step| step.name != "binodal"),
     }
 }
 

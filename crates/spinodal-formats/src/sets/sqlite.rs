@@ -18,6 +18,9 @@ pub(super) enum Field<'a> {
     Bytes(&'a [u8]),
 }
 
+/// Its first page, and the names of its columns.
+pub(super) type Table = (usize, Vec<String>);
+
 pub(super) struct Database<'a> {
     bytes: &'a [u8],
     page_size: usize,
@@ -93,8 +96,8 @@ impl<'a> Database<'a> {
         Ok(Self { bytes, page_size, usable, is_read })
     }
 
-    /// The first page of a table and the names of its columns, or else the names of all tables.
-    pub fn table(&mut self, name: &str) -> Result<Result<(usize, Vec<String>), Vec<String>>> {
+    /// The table of that name, or else the names of all tables.
+    pub fn table(&mut self, name: &str) -> Result<Result<Table, Vec<String>>> {
         let (mut found, mut names) = (None, Vec::new());
         self.for_each_row(1, |_, fields| {
             if let [

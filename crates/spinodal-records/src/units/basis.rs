@@ -310,7 +310,7 @@ impl Question<'_> {
 }
 
 /// A header that says what it is per, such as `Hmix per atom (kJ/mol)`.
-fn renamed(name: &str, per: Per) -> String {
+pub(super) fn renamed(name: &str, per: Per) -> String {
     let (stem, unit) = name.split_at(name.find(['(', '[']).unwrap_or(name.len()));
     let stem = stem.trim_end();
     let stem = ["_per_", " per "]

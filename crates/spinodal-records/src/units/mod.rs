@@ -63,6 +63,25 @@ pub(crate) fn to_sites(
     Ok(())
 }
 
+/// Refuses total energies beside bare fractions, whatever the system is.
+pub(crate) fn check_size_is_given(records: &Records, rules: &Rules) -> Result<()> {
+    let energy = &records.energy;
+    let is_open = energy.per.or(rules.per).is_none() && energy.custom.is_none() && !energy.is_molar;
+    if !is_open
+        || energy.nature != Nature::Total
+        || records.contents.iter().any(|one| one.entries().is_some())
+    {
+        return Ok(());
+    }
+    let [atom, unit] = [Per::Atom, Per::FormulaUnit].map(|per| basis::renamed(&energy.name, per));
+    Err(Error::input(
+        format!("`{}` is for a whole tile, but fractions do not give a tile's size", energy.name),
+        format!(
+            "add a column `atoms`; or if it is per atom or per formula unit, name it `{atom}` or `{unit}`"
+        ),
+    ))
+}
+
 fn name_other_energies(records: &Records, rules: &Rules, account: &mut Account, context: &Context) {
     for other in &records.other_energies {
         let flag = rules.flag(rules.energy_setting, &as_yaml(&other.name));
