@@ -29,7 +29,7 @@ pub(super) fn infer_space(tiles: &[Amounts]) -> Result<CompositionSpace> {
     let (mut free, mut sublattices) = ((1_u32 << species.len()) - 1, Vec::new());
     while free != 0 {
         let first = 1 << free.trailing_zeros();
-        let subsets = std::iter::successors(Some(free), |set| Some((set - 1) & free));
+        let subsets = std::iter::successors(Some(free), |set| Some(set.checked_sub(1)? & free));
         let with_first = subsets.take_while(|set| *set != 0).filter(|set| set & first != 0);
         let mut sets: Vec<u32> = with_first.filter(is_constant).collect();
         sets.sort_by_key(|set| set.count_ones());
