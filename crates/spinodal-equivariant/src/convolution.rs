@@ -5,40 +5,16 @@
 
 use pulp::Simd;
 
-use crate::angular::Coefficients;
 use crate::bonds::{Bonds, Link};
 use crate::coupling::{Coupling, deposit, load_ends, with_coupling};
 use crate::degree::{Components, Degree, each, empty_sums};
 use crate::instructions::{kernel, with_simd};
-use crate::matrix::{BLOCK, Patch, per_block};
-use crate::{Instructions, Matrix};
+use crate::matrix::Patch;
+use crate::{Instructions, Matrix, Path};
 
 /// Links that go through all channels before the next ones do, so that the atoms of a large cell
 /// are fetched from memory seldom.
 pub(crate) const LINKS_AT_ONCE: usize = 256;
-
-/// One product of the features of degree l₁ with the harmonics of degree l₂, into degree l₃.
-/// Columns and widths count padded channels.
-pub struct Path {
-    pub degrees: [usize; 3],
-    pub coefficients: Coefficients,
-    pub width: usize,
-    /// Where it starts in the messages of degree l₃.
-    pub message_column: usize,
-    /// Where it starts in the radial table.
-    pub radial_column: usize,
-}
-
-impl Path {
-    /// Its first columns in the table and in the messages, in vectors.
-    #[inline(always)]
-    pub(crate) fn starts<S: Simd>(&self) -> (usize, usize) {
-        (
-            self.radial_column / BLOCK * per_block::<S>(),
-            self.message_column / BLOCK * per_block::<S>(),
-        )
-    }
-}
 
 /// Repeats the body for each of the [`columns_at_once`].
 macro_rules! each_column {

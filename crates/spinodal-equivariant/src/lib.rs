@@ -14,12 +14,14 @@ mod gate;
 mod instructions;
 mod linear;
 mod matrix;
+mod path;
 
 pub use adjoint::{Gradients, Scratch};
 pub use angular::{Coefficients, MAX_DEGREE, components, couplings};
 pub use bonds::{BondGradient, Bonds, Link};
-pub use convolution::{Convolution, Path};
+pub use convolution::Convolution;
 pub use gate::{Gate, apply_silu};
 pub use instructions::Instructions;
 pub use linear::{Linear, Product};
 pub use matrix::{Matrix, padded};
+pub use path::Path;

@@ -7,9 +7,11 @@
 mod cache;
 mod checksum;
 mod context;
+mod correction;
 pub mod effect;
 mod error;
 pub mod math;
+mod method_roles;
 mod potential;
 mod registry;
 pub mod result;
@@ -28,13 +30,12 @@ mod yaml;
 pub use cache::Cache;
 pub use checksum::{sha256, sha256_of_file};
 pub use context::{Attachment, Context, Observer, Progress, list_some};
+pub use correction::{Corrected, Correction};
 pub use error::{Error, ErrorKind, Place, Result};
+pub use method_roles::{EndMembers, EnergyProvider, Fitter, FreeEnergyModel, Plugin, Regression};
 pub use potential::{Calculator, Evaluation, Potential};
 pub use registry::{PluginEntry, Registration, Registry, Role, Step};
-pub use roles::{
-    Analysis, Contribution, Corrected, Correction, EndMembers, EnergyProvider, EnergyTerm,
-    Ensemble, Fitter, FreeEnergyModel, Plugin, Regression,
-};
+pub use roles::{Analysis, Contribution, EnergyTerm, Ensemble};
 pub use screening::{MissingTiles, Outliers};
 pub use settings::{Degrees, read_settings};
 pub use step_spec::StepSpec;
@@ -43,8 +44,9 @@ pub use thermo::free_energy::{Curvature, FreeEnergy, Surface, SurfaceTerm, Term,
 pub use thermo::grid::{Grid, Top};
 #[cfg(feature = "solver")]
 pub use thermo::instability::Instability;
-pub use thermo::method::{DEFAULT_T_POCC, Fitted, Method, Solution};
+pub use thermo::method::{DEFAULT_T_POCC, Fitted, Method};
 pub use thermo::polynomial::Polynomial;
+pub use thermo::solution::Solution;
 pub use thermo::stability::{Limit, RootRule, Solver, exchange_directions};
 pub use thermo::statistics::{Point, Series, Statistics};
 pub use tiles::{Sample, Tile, TileEnergy, TileGroup, TileSet, TileState};

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use spinodal_core::{Calculator, Result};
 use spinodal_crystal::{Parent, Species, Structure};
 
-use super::Search;
 use super::frame::{Frame, Point};
+use super::search::Search;
 use super::springs::{Kind, Spring, Springs};
 use crate::Relaxation;
 use crate::supercell::{repeat, round_supercell};

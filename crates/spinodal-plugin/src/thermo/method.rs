@@ -1,4 +1,4 @@
-//! The stages of the free energy: the steps that make it, the fit, and the corrected solution.
+//! The stages of the free energy: the steps that make it, and the fit.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -7,8 +7,8 @@ use std::sync::Arc;
 use spinodal_crystal::CompositionSpace;
 
 use crate::{
-    Context, Corrected, Correction, EnergyProvider, Error, Fitter, FreeEnergy, FreeEnergyModel,
-    Grid, Result, Solver, Statistics, Surface, SurfaceTerm, Term, TileSet,
+    EnergyProvider, Error, Fitter, FreeEnergy, FreeEnergyModel, Grid, Result, Solver, Statistics,
+    Surface, SurfaceTerm, Term, TileSet,
 };
 
 /// The temperature of ensemble averages in K, unless the correction sets another.
@@ -131,39 +131,5 @@ impl Fitted<'_> {
     pub fn contribute(&mut self, terms: Vec<Arc<dyn Term>>) {
         self.free_energy = self.free_energy.with(terms.iter().cloned());
         self.contributions.extend(terms);
-    }
-}
-
-/// The free energy before and after the correction.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Solution<'a> {
-    pub fitted: Fitted<'a>,
-    pub correction: Option<(&'a dyn Correction, Corrected)>,
-    /// The corrected free energy; without a correction, the fitted one.
-    pub free_energy: FreeEnergy,
-}
-
-impl<'a> Solution<'a> {
-    pub fn new(fitted: Fitted<'a>, correction: Option<(&'a dyn Correction, Corrected)>) -> Self {
-        let terms = correction.iter().flat_map(|(_, corrected)| corrected.terms.iter().cloned());
-        Self { free_energy: fitted.free_energy.with(terms), fitted, correction }
-    }
-
-    /// What would have come of other statistics or degrees, with the correction found anew.
-    pub fn revise(
-        &self,
-        statistics: Statistics,
-        degrees: &[usize],
-        context: &Context,
-    ) -> Result<Self> {
-        let fitted = self.fitted.refit(statistics, degrees)?;
-        let correction = match &self.correction {
-            Some((plugin, previous)) => {
-                Some((*plugin, plugin.revise(&fitted, previous, &context.muted())?))
-            }
-            None => None,
-        };
-        Ok(Self::new(fitted, correction))
     }
 }

@@ -10,6 +10,7 @@ pub mod method;
 pub mod polynomial;
 #[cfg(feature = "solver")]
 mod roots;
+pub mod solution;
 pub mod stability;
 pub mod statistics;
 #[cfg(feature = "solver")]
