@@ -74,19 +74,33 @@ fn a_loaded_ensemble_and_contribution_give_the_exact_top() {
         format!(
             "version: 1\nsystem: {{formula: CuNi}}\nsteps: [listed: {{energies: {energies:?}}}, \
              cumulants: {{order: 1}}, vandermonde: {{degree: 1}}, excess-entropy: {{tau: 4000}}, \
-             damped: {{share: 0.25}}]"
+             damped: {{share: 0.25}}, response]"
         )
     };
     sandbox.write("p.yaml", pipeline(0.2));
     let result = sandbox.json(&["run", "p.yaml", "--plugin", &library]);
     // Ω (1 − T/τ − share) = 2kT.
     assert_close(number(&result["critical"]["t"]), 0.15 / (2.0 * BOLTZMANN + 0.2 / 4000.0), 1e-4);
+    // The analysis has the loaded correction revised, by way of the program.
+    assert_close(number(&result["response"]), 0.75, 1e-9);
     let off_centre = |result: &Value| number(&result["spinodal"][3]["t"]);
     assert_close(off_centre(&result), off_centre(&linked(&sandbox, "p.yaml")), 1e-9);
 
     sandbox.write("p.yaml", pipeline(1.2));
     let told = sandbox.expect(1, &["run", "p.yaml", "--plugin", &library]).stderr;
     assert!(String::from_utf8_lossy(&told).contains("in the plugin `listed`: [-0."));
+}
+
+#[test]
+fn a_loaded_analysis_sees_the_corrected_free_energy() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "p.yaml",
+        VIBRATING.replace("debye, ", "").replace("mixing-curves", "dvc: {chi: 0.3}, mixing-curves"),
+    );
+    let loaded = sandbox.json(&["run", "p.yaml", "--plugin", &library("mixing_curves")]);
+    let midway = |result: &Value| number(&result["mixing_curves"]["midway"][0]);
+    assert_close(midway(&loaded), midway(&linked(&sandbox, "p.yaml")), 1e-9);
 }
 
 /// Its section holds F''(½) at 500 K, and whether it saw the binodal's section.

@@ -163,7 +163,7 @@ typedef struct spinodal_step {
     int32_t (*terms)(void *data, const spinodal_fitted *fitted, const char *request, const spinodal_reply *reply);
 
     /* SPINODAL_ANALYSIS: replies with sections, and optionally with a JSON object of keys of the
-     * result to replace. */
+     * result to replace. Optional for SPINODAL_ENERGY_TERM, whose `result` is the JSON null. */
     int32_t (*analyse)(void *data, const spinodal_solution *solution, const spinodal_reply *reply);
 } spinodal_step;
 

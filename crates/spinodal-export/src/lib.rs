@@ -18,6 +18,7 @@ mod method;
 mod potential;
 mod reply;
 mod roles;
+mod solution;
 mod statistics;
 mod table;
 mod text;

@@ -1,6 +1,7 @@
-//! Small plugins of six roles. A program links them with `use rust_plugins as _;`, and a pipeline loads
+//! Small plugins of seven roles. A program links them with `use rust_plugins as _;`, and a pipeline loads
 //! them with `plugins: [target/release/librust_plugins.so]`.
 
+mod analysis;
 mod contribution;
 mod correction;
 mod energy;
