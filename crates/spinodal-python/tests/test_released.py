@@ -21,7 +21,9 @@ SIGNATURES = {
     "calculator.Nequix": "model= **",
     "calculator.Nequix.calculate": "self atoms= properties= system_changes=",
 }
-NAMES = "Figure InputError Options Result SpinodalWarning Table Tiles WaitingError __version__ analyze predict run tiles"
+NAMES = (
+    "Figure InputError Options Result SpinodalWarning Table Tiles WaitingError __version__ analyze predict run tiles"
+)
 OPTIONS = """lattice substitute tolerance block at temperature energy model correction preset executor settings
 with_steps without plugins out threads cache"""
 
