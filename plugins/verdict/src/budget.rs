@@ -6,7 +6,7 @@ use spinodal_core::{Context, Error, Fitted, FreeEnergy, Limit, Result, Surface};
 use spinodal_crystal::{CompositionSpace, Species};
 use spinodal_random::{Cause, Doubts};
 
-use crate::calibration::{Calibration, DEVIATE, ErrorParts};
+use crate::calibration::{Calibration, DEVIATE, ErrorParts, around};
 use crate::margin::Mode;
 
 /// eV per mixing site: how far Nequix is from DFT on the Al-Zn tiles. It is fitted to no measurement.
@@ -198,4 +198,14 @@ fn magnetic_species(space: &CompositionSpace) -> Vec<&'static str> {
     let is_magnetic =
         |symbol: &&str| MAGNETIC.contains(symbol) || is_ionic && MAGNETIC_IONS.contains(symbol);
     symbols.into_iter().filter(is_magnetic).collect()
+}
+
+/// The ends in K for the standard deviations downwards and upwards, in K. `solver` is the floor and the ceiling.
+pub fn ends(budget: &Budget, deviations: [f64; 2], [floor, ceiling]: [f64; 2]) -> [Option<f64>; 2] {
+    let [low, high] = around(budget.centre, deviations.map(|deviation| deviation / budget.centre));
+    match budget.limit {
+        Limit::None => [None, Some((budget.centre + DEVIATE * deviations[1]).max(floor))],
+        Limit::At(_) => [Some(low), Some(high).filter(|high| *high < ceiling)],
+        Limit::AboveCeiling => [Some(low), None],
+    }
 }

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use spinodal_core::result::RunResult;
 use spinodal_core::section::{Column, Section, Table};
-use spinodal_core::{Analysis, Context, Limit, Plugin, Result, Solution, register, words};
+use spinodal_core::{Analysis, Context, Plugin, Result, Solution, register, words};
 
-use crate::budget::{Budget, Doubt};
+use crate::budget::{Budget, Doubt, ends};
 use crate::calibration::{DEVIATE, ErrorParts, LEVEL, around};
 use crate::measured::Narrowed;
 
@@ -38,16 +38,6 @@ pub struct Range {
     /// The weightiest first.
     pub reasons: Vec<String>,
     pub parts: ErrorParts,
-}
-
-/// The ends in K for the standard deviations downwards and upwards, in K. `solver` is the floor and the ceiling.
-pub fn ends(budget: &Budget, deviations: [f64; 2], [floor, ceiling]: [f64; 2]) -> [Option<f64>; 2] {
-    let [low, high] = around(budget.centre, deviations.map(|deviation| deviation / budget.centre));
-    match budget.limit {
-        Limit::None => [None, Some((budget.centre + DEVIATE * deviations[1]).max(floor))],
-        Limit::At(_) => [Some(low), Some(high).filter(|high| *high < ceiling)],
-        Limit::AboveCeiling => [Some(low), None],
-    }
 }
 
 /// The range that one cause would give, about the top.

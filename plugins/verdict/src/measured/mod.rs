@@ -21,8 +21,7 @@ use spinodal_crystal::CompositionSpace;
 
 use self::measurement::{Kind, Measurement};
 use self::update::Update;
-use crate::budget::Budget;
-use crate::range::ends;
+use crate::budget::{Budget, ends};
 
 /// A measurement that the fit misses by more standard errors than this gets a warning.
 const CONTRADICTED: f64 = 3.0;
