@@ -14,7 +14,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared/data"
-OAM, OMAT = ({"nequix": {"model": name}} for name in ("nequix-oam-1", "nequix-omat-1"))
+OAM, OMAT = ({"nequix": {"model": name, "fmax": 0.02}} for name in ("nequix-oam-1", "nequix-omat-1"))
 # The formula, the lattice, the fast potential, and the one that stands in for DFT.
 STAND_INS: list[tuple[str, str, Any, Any]] = [
     ("AuPt", "fcc", "eam", OAM),
@@ -78,7 +78,7 @@ def main() -> None:
     print("|---|---|---|---|---|---|---|---|")
     if "stand-ins" in options.parts:
         cells, errors = {"sqs": {"cells": 4}}, []
-        fit = ["cumulants", {"vandermonde": {"degree": 2, "end_members": "fit"}}]
+        fit = [{"cumulants": {"order": 1}}, "evidence"]
         for formula, lattice, fast, slow in STAND_INS:
             system = {"formula": formula, "lattice": lattice}
             steps = [cells, fast, *fit]
@@ -93,7 +93,7 @@ def main() -> None:
             ("AgCu", small, {"cells": {"path": str(DATA / "AgCu_fcc.extxyz")}}),
         ]:
             for degree in (1, 2):
-                steps = [tiles, OAM, "cumulants", {"vandermonde": {"degree": degree}}]
+                steps = [tiles, "nequix", "cumulants", {"vandermonde": {"degree": degree}}]
                 system = {"formula": formula, "lattice": "fcc"}
                 name = f"{formula}, degree {degree}"
                 compare(options.spinodal, name, system, steps, [data])

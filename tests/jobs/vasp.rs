@@ -3,10 +3,11 @@
 use std::process::Command;
 
 use serde_json::{Value, json};
-use spinodal_testing::{python, repository};
+use spinodal_testing::{assert_close, python, repository};
 
 use super::dft::vasp_sandbox;
 use super::{RUN, RUN_CASE, case, job_folders};
+use crate::support::{number, warns};
 
 #[test]
 fn every_mesh_has_the_symmetry_of_its_tile_by_spglib() {
@@ -19,6 +20,21 @@ fn every_mesh_has_the_symmetry_of_its_tile_by_spglib() {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let cost: f64 = String::from_utf8(output.stdout).unwrap().trim().parse().unwrap();
     assert!((1.0..1.6).contains(&cost), "{cost} times the points of the plain meshes");
+}
+
+fn analyze(name: &str) -> Option<Value> {
+    let system = ["analyze", "runs", "--system", "CuNi", "--lattice", "fcc", "--without", "dvc"];
+    let settings = ["--set=cells.congruence=sublattice", "--set=vandermonde.degree=1"];
+    Some(case(name)?.json(&[&system[..], &settings].concat()))
+}
+
+#[test]
+fn runs_under_pressure_count_with_their_enthalpy_and_unequal_meshes_are_named() {
+    let Some(result) = analyze("pressure-without-pv") else { return };
+    // Ω = 0.100 eV of energy and −0.025 eV of P V.
+    assert_close(number(&result["critical"]["t_uncorrected"]), 435.0, 3.0);
+    assert!(warns(&result, "under_pressure"));
+    assert!(analyze("mixed-k-meshes").unwrap()["warnings"].to_string().contains("k-point"));
 }
 
 #[test]

@@ -137,8 +137,8 @@ impl Comparison {
         };
         let species = &after.fitted.space().labels()[1];
         let mut energies = Chart::new(
-            Axis::new(format!("x_{species}")).range(0.0, 1.0),
-            Axis::new("mixing energy (meV/atom)"),
+            Axis::new(format!("Site fraction x_{species}")).range(0.0, 1.0),
+            Axis::new("Mixing energy (meV/atom)"),
         );
         let (mut spinodals, mut highest) = (Chart::diagram(), 0.0_f64);
         for (solution, is_after) in [(before, false), (after, true)] {

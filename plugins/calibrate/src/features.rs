@@ -146,6 +146,10 @@ fn surroundings(ideal: &Structure, space: &CompositionSpace) -> (Vec<f64>, Vec<f
     let (kinds, positions): (Vec<usize>, Vec<Vector3<f64>>) = atoms
         .filter_map(|(species, at)| Some((mixing.iter().position(|one| one == species)?, at)))
         .unzip();
+    // The species of a join are compounds, which sit on no one site.
+    if kinds.is_empty() {
+        return Default::default();
+    }
     let share = 1.0 / kinds.len() as f64;
     let list = NeighbourList::new(&ideal.cell, &positions, 2.3 * (ideal.volume() * share).cbrt());
     let mut neighbours = list.pairs().to_vec();

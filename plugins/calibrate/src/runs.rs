@@ -2,17 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use spinodal_atomistic::{HELD_SUFFIX, is_held};
 use spinodal_core::{Context, Method, Result, System, Tile, TileEnergy, TileState, list_some};
 use spinodal_crystal::Structure;
 
 use crate::model::Observation;
 use crate::reference::Reference;
-
-const HELD_SUFFIX: &str = "-held";
-
-fn is_held(tile: &Tile) -> bool {
-    tile.id.ends_with(HELD_SUFFIX)
-}
 
 /// A cell whose lengths changed more unequally than this has not kept its shape.
 const SAME_SHAPE: f64 = 1e-4;

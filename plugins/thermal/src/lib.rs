@@ -102,7 +102,13 @@ impl EnergyTerm for Thermal {
 
         let all_held = tiles.groups.iter().flat_map(|group| &group.tiles).all(is_held);
         let mut own = None;
-        if self.energy.is_some() || !all_held || tiles.end_member_energies().is_none() {
+        // The samples are measured from the potential's own energies, or a correction would cancel.
+        let is_corrected = tiles.source.as_ref().is_some_and(|source| source.name.contains(" + "));
+        if self.energy.is_some()
+            || is_corrected
+            || !all_held
+            || tiles.end_member_energies().is_none()
+        {
             let cells = own.insert(match tiles.system.parent {
                 Some(_) => Design::default().tiles(&parent)?,
                 None => tiles.clone(),
