@@ -114,9 +114,16 @@ impl Correction for LocalOrder {
                     "Short-range order, from pair interactions fitted to {} small tiles.",
                     probes.tile_count()
                 ));
-                // Where the random alloy has no gap, one that this term opened would be the onset of ordering.
-                if top.is_some() {
-                    add_order(&model, fitted, &mut corrected, context)?;
+                // A term that opens a gap or raises it stands for the onset of ordering, among
+                // neighbours or between unlike sites, and not for a solution that unmixes.
+                if let Some(top) = top {
+                    let mut ordered = corrected.clone();
+                    add_order(&model, fitted, &mut ordered, context)?;
+                    let with_order =
+                        fitted.free_energy.with(ordered.terms.iter().cloned()).chemical();
+                    if fitted.top_of(&with_order)?.is_none_or(|new| new.limit <= top.limit) {
+                        corrected = ordered;
+                    }
                 }
             }
             Err(unfitted) => context.warn(
