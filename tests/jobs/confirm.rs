@@ -121,3 +121,27 @@ fn pw_confirms_silicon_germanium() {
         1e-6,
     );
 }
+
+#[test]
+fn an_estimate_is_corrected_whether_confirm_stands_before_or_after_the_vibrations() {
+    let sandbox = Sandbox::new();
+    let confirm = json!({"confirm": {"reference": {"eam": {"relax": "volume"}}}});
+    let thermal = json!({"thermal": {"temperature": 600, "samples": 16}});
+    let run = |terms: &[&Value]| {
+        let steps = [json!("sqs"), json!("eam")].into_iter().chain(terms.iter().copied().cloned());
+        let fit = [json!({"cumulants": {"order": 1}}), json!("evidence"), json!("expected-range")];
+        let system = json!({"formula": "AgCu", "lattice": "fcc"});
+        let pipeline =
+            json!({"version": 1, "system": system, "steps": Vec::from_iter(steps.chain(fit))});
+        sandbox.write("run.yaml", pipeline.to_string());
+        sandbox.json(&super::RUN)
+    };
+    let [plain, after, before] =
+        [&[&thermal][..], &[&thermal, &confirm], &[&confirm, &thermal]].map(run);
+    // Atoms that may not relax raise the mixing energy.
+    assert!(top(&after) > 1.2 * top(&plain), "{} against {}", top(&after), top(&plain));
+    assert_close(top(&before), top(&after), 0.1);
+    assert_close(number(&after["confirm"]["t_before"]), top(&plain), 0.1);
+    let range = &after["expected_range"]["t"];
+    assert!((number(&range[0])..number(&range[1])).contains(&top(&after)), "{range}");
+}

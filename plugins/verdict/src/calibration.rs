@@ -37,7 +37,7 @@ pub struct Outcome {
 
 impl Calibration {
     /// What `spinodal benchmark --preset best` fits to its own table; see docs/accuracy.md.
-    pub const BUNDLED: Self = Self { scale: 1.07, usual: 0.16, poor: 0.8 };
+    pub const BUNDLED: Self = Self { scale: 1.083, usual: 0.201, poor: 0.781 };
 
     /// The ends of the range around the top `t`, in K.
     pub fn range(&self, t: f64, parts: ErrorParts) -> [f64; 2] {
