@@ -62,7 +62,9 @@ fn own_energies_keep_their_values_and_get_vibrations_and_order_from_the_potentia
     assert_eq!(result["system"]["lattice"], "fcc");
     let stages = stages(&result);
     assert_close(stages[0].1, 2000.0, 1e-3);
-    assert!(stages[1].0 == "vibrations" && (stages[1].1 - 2000.0).abs() > 100.0, "{stages:?}");
+    assert!(stages[1].0 == "vibrations", "{stages:?}");
+    // The excess entropy of 0.1 k at x = 1/2 takes a sixth off the spinodal there.
+    assert_close(number(&result["equimolar"]["t"]), 2000.0 / 1.2, 100.0);
     assert_eq!(stages.last().unwrap().0, "short-range order");
     assert!(result["summary"]["caveats"][0].as_str().unwrap().contains("melting"));
 }

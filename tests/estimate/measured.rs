@@ -64,7 +64,7 @@ fn an_enthalpy_is_met_in_any_unit_and_leaves_the_entropy_open() {
     let (enthalpy, before) =
         (0.5 * BOLTZMANN * TRUE_TOP, regular(&sandbox, ["Au", "Pt"], 1200.0, &[]));
     let [molar, atomic] =
-        [("kJ/mol", 1e-3 * JOULE_PER_MOL_PER_EV), ("meV/atom", 1e3)].map(|(unit, factor)| {
+        [("K J/Mol", 1e-3 * JOULE_PER_MOL_PER_EV), ("meV/atom", 1e3)].map(|(unit, factor)| {
             with(
                 &sandbox,
                 &format!(
@@ -87,6 +87,7 @@ fn a_bad_table_is_refused_with_its_line() {
     for (table, line, word) in [
         ("x_Pt,H_mix\n0.5,4\n", "line 1", "no unit"),
         ("x_Pt,H_mix (eV)\n0.5,40\n", "line 2", "check the unit"),
+        ("x_Pt,T\n0.3,800\n#N/A,700\n0.6,850\n", "line 3", "#N/A"),
         ("T\n900\n", "line 2", "T_c"),
         ("x_Pt,T\n0.3,800\n1,900\n", "line 3", "end member"),
         ("x_Ni,T\n0.3,800\n", "line 1", "no mixing species"),

@@ -124,11 +124,16 @@ fn pw_confirms_silicon_germanium() {
 
 #[test]
 fn an_estimate_is_corrected_whether_confirm_stands_before_or_after_the_vibrations() {
+    let Some(models) = shared("models") else { return };
     let sandbox = Sandbox::new();
-    let confirm = json!({"confirm": {"reference": {"eam": {"relax": "volume"}}}});
+    let reference =
+        json!({"nequix": {"model": format!("{models}/nequix-oam-1.nqx"), "fmax": 0.02}});
+    let confirm = json!({"confirm": {"reference": reference}});
     let thermal = json!({"thermal": {"temperature": 600, "samples": 16}});
     let run = |terms: &[&Value]| {
-        let steps = [json!("sqs"), json!("eam")].into_iter().chain(terms.iter().copied().cloned());
+        let steps = [json!({"sqs": {"sites": 15}}), json!("eam")]
+            .into_iter()
+            .chain(terms.iter().copied().cloned());
         let fit = [json!({"cumulants": {"order": 1}}), json!("evidence"), json!("expected-range")];
         let system = json!({"formula": "AgCu", "lattice": "fcc"});
         let pipeline =
@@ -138,7 +143,7 @@ fn an_estimate_is_corrected_whether_confirm_stands_before_or_after_the_vibration
     };
     let [plain, after, before] =
         [&[&thermal][..], &[&thermal, &confirm], &[&confirm, &thermal]].map(run);
-    // Atoms that may not relax raise the mixing energy.
+    // Nequix gives Ag-Cu nearly twice the mixing energy that the EAM does.
     assert!(top(&after) > 1.2 * top(&plain), "{} against {}", top(&after), top(&plain));
     assert_close(top(&before), top(&after), 0.1);
     assert_close(number(&after["confirm"]["t_before"]), top(&plain), 0.1);

@@ -14,7 +14,7 @@ fn the_reference_cases_give_their_tops() {
     let tops = [
         ("molar-with-atoms-column", "", 1202.7), ("molar-with-percent-formula", "", 1443.3),
         ("molar-for-a-compound", "--set=table.per=formula_unit", 1323.0),
-        ("molar-for-a-compound", "--set=table.per=atom", 2646.0),
+        ("molar-for-a-compound", "--set=table.per=atom", 2645.9),
         ("per-formula-unit", "", 1508.6), ("per-atom-key-in-xyz", "", 1160.5), ("oqmd-export", "", 928.4),
         ("mixing-energy-is-per-atom", "", 1160.5), ("per-atom-with-vacancy-fractions", "", 580.2),
         ("two-phases-in-one-table", "", 1563.6), ("two-temperatures-in-one-table", &cold, 1443.3),

@@ -136,7 +136,10 @@ fn a_section_is_stored_and_drawn_again_without_its_plugin() {
 #[test]
 fn a_headline_takes_the_place_of_the_answer() {
     let (sandbox, result) = published("late: {headline: true}");
-    assert_eq!(spinodal_report::answer(&result), [("Verdict".into(), "907 K".into())]);
+    let answer = spinodal_report::answer(&result);
+    assert_eq!(answer[0], ("Verdict".into(), "907 K".into()));
+    let labels: Vec<&str> = answer[1..].iter().map(|line| line.0.as_str()).collect();
+    assert_eq!(labels, ["Your composition", "Your sample", "Data", "Read as"]);
     let page = sandbox.read("run/report.html");
     let (opening, rest) = page.split_once("<details id=\"spinodal\">").unwrap();
     assert!(opening.contains("of two steps") && !opening.contains("Critical point"));
@@ -168,7 +171,7 @@ fn a_section_that_cannot_be_stored_or_drawn_is_refused() {
 fn a_result_from_before_sections_draws_whole() {
     let sandbox = analysed(&[]);
     let mut stored: Value = serde_json::from_str(&sandbox.read("run/result.json")).unwrap();
-    assert_eq!(stored["sections"].take().as_array().unwrap().len(), 4);
+    assert_eq!(stored["sections"].take().as_array().unwrap().len(), 5);
     stored.as_object_mut().unwrap().shift_remove("sections");
     sandbox.write("old/result.json", stored.to_string());
     sandbox.succeed(&["report", "old"]);

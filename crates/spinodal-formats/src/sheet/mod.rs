@@ -19,6 +19,10 @@ use crate::input;
 use crate::limits::ROWS;
 use crate::lines::quoted;
 
+/// What a spreadsheet leaves in a cell whose formula failed. A row that begins so is no comment.
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+
 /// The decimal mark and the meaning of `#` are told from this many rows.
 const SAMPLED_ROWS: usize = 2000;
 
@@ -167,7 +171,8 @@ impl Sheet {
         self.scan(|line, cells| {
             let first = cells[0].trim_start_matches('\u{feff}');
             let repeats_header = first == self.headers[0] && cells[1..] == self.headers[1..];
-            if !(repeats_header || self.has_comments && first.starts_with('#')) {
+            let is_comment = first.starts_with('#') && !SPREADSHEET_ERRORS.contains(&first);
+            if !(repeats_header || self.has_comments && is_comment) {
                 let row = Row { line, cells, sheet: self };
                 self.check_width(&row, open_line == Some(line))?;
                 visit(&row).map_err(|error| error.at_line(&self.path, line))?;

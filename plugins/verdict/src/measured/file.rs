@@ -4,7 +4,7 @@ use std::path::Path;
 
 use spinodal_core::{Context, Error, JOULE_PER_MOL_PER_EV, Result};
 use spinodal_crystal::{CompositionSpace, Sublattice};
-use spinodal_formats::points::{self, CompositionColumns, has, starts_with, words};
+use spinodal_formats::points::{self, CompositionColumns, has, starts_with};
 use spinodal_formats::sheet::{Expectation, Row, Sheet};
 
 use super::measurement::{Kind, Measurement};
@@ -75,6 +75,9 @@ fn kind_in(text: &str) -> Option<Kind> {
 
 /// The meV per mixing site that one of a header's unit is.
 fn enthalpy_unit(header: &str, space: &CompositionSpace) -> Result<f64> {
+    // A prefix may stand apart, as in `k J`.
+    let spelled =
+        header.to_lowercase().replace("k j", "kj").replace("k cal", "kcal").replace("m ev", "mev");
     let joule = 1e3 / JOULE_PER_MOL_PER_EV;
     let units = [
         ("mev", 1.0),
@@ -87,9 +90,7 @@ fn enthalpy_unit(header: &str, space: &CompositionSpace) -> Result<f64> {
     let refuse = |problem: &str, remedy: &str| {
         Err(Error::input(format!("the column `{header}` {problem}"), remedy))
     };
-    let Some((_, factor)) =
-        units.into_iter().find(|(unit, _)| words(header).iter().any(|word| word == unit))
-    else {
+    let Some((_, factor)) = units.into_iter().find(|(unit, _)| has(&spelled, &[unit])) else {
         return refuse("has no unit", "name it as in `H_mix (kJ/mol)` or `H_mix (meV/atom)`");
     };
     let mixing: f64 = space.mixing().map(|(sublattice, _)| sublattice.share).sum();
