@@ -63,8 +63,15 @@ fn own_energies_keep_their_values_and_get_vibrations_and_order_from_the_potentia
     let stages = stages(&result);
     assert_close(stages[0].1, 2000.0, 1e-3);
     assert!(stages[1].0 == "vibrations", "{stages:?}");
-    // The excess entropy of 0.1 k at x = 1/2 takes a sixth off the spinodal there.
-    assert_close(number(&result["equimolar"]["t"]), 2000.0 / 1.2, 100.0);
+    // In a regular solution T_sp(1/2) = 2H / (k + 2S); heat's parts are those at x = 0.4 and 0.6.
+    let middle = |key: &str| {
+        let rows = &result["thermal"]["compositions"];
+        (number(&rows[2][key]) + number(&rows[3][key])) / (2.0 * 0.96)
+    };
+    let warm = 2000.0 + 2.0 * (middle("enthalpy") - middle("energy")) / spinodal_core::BOLTZMANN;
+    let expected = warm / (1.0 + 2.0 * middle("entropy"));
+    assert!(expected < 1800.0, "{expected}");
+    assert_close(number(&result["equimolar"]["t"]), expected, 60.0);
     assert_eq!(stages.last().unwrap().0, "short-range order");
     assert!(result["summary"]["caveats"][0].as_str().unwrap().contains("melting"));
 }

@@ -131,9 +131,7 @@ fn an_estimate_is_corrected_whether_confirm_stands_before_or_after_the_vibration
     let confirm = json!({"confirm": {"reference": reference}});
     let thermal = json!({"thermal": {"temperature": 600, "samples": 16}});
     let run = |terms: &[&Value]| {
-        let steps = [json!({"sqs": {"sites": 15}}), json!("eam")]
-            .into_iter()
-            .chain(terms.iter().copied().cloned());
+        let steps = [json!("sqs"), json!("eam")].into_iter().chain(terms.iter().copied().cloned());
         let fit = [json!({"cumulants": {"order": 1}}), json!("evidence"), json!("expected-range")];
         let system = json!({"formula": "AgCu", "lattice": "fcc"});
         let pipeline =
